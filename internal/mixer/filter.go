@@ -3,11 +3,15 @@ package mixer
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
+
+// BaseRate is the sample rate of the narrowest carrier.
+const BaseRate = 1_920_000
 
 // Shape is what all carriers of a stream have in common.
 type Shape struct {
-	// CarrierRate is a carrier's own sample rate, and Factor times that is the stream's.
+	// CarrierRate is a carrier's own sample rate, a multiple of BaseRate. Factor times that is the stream's.
 	CarrierRate, Factor int
 	// OccupiedHz is the width of a carrier's signal, less than CarrierRate.
 	OccupiedHz float64
@@ -15,9 +19,6 @@ type Shape struct {
 
 // stopbandDB is the rejection of images and aliases, about the range of a 12-bit converter.
 const stopbandDB = 72
-
-// block is how many samples go through all the taps at once, so that they stay in the first-level cache.
-const block = 960
 
 // Delay is the filter's delay in samples of the stream. The order is Kaiser's estimate for
 // a transition from the carrier's edge to the edge of its first image.
@@ -31,16 +32,50 @@ func (s Shape) Delay() int {
 
 func (s Shape) subframe() int { return s.CarrierRate / 1000 }
 
-// history is how many earlier samples, at the carrier's rate, the filter reaches back to.
-func (s Shape) history() int { return (2*s.Delay() + s.Factor - 1) / s.Factor }
+// lane is the length of each of a subframe's parts, at the carrier's rate.
+func (s Shape) lane() int { return s.subframe() / lanes }
 
-// step is an offset in radians per sample at the carrier's rate.
-func (s Shape) step(offsetKHz int) float64 {
-	return 2 * math.Pi * float64(offsetKHz%s.subframe()) / float64(s.subframe())
+// block is how many rows at the carrier's rate go through all steps at once, so that
+// those of the stream stay in the first-level cache.
+func (s Shape) block() int { return min(wholeGroups(max(320/s.Factor, 32)), s.lane()) }
+
+// oscillator turns the samples of a stream by an offset. A sample's phasor is the product
+// of one for its place in a block and one for the start of that block in its lane.
+type oscillator struct {
+	byRow  []complex64
+	byLane []row
 }
 
-// taps is a Kaiser-windowed low-pass filter with the given gain, moved to a carrier's offset.
-func (s Shape) taps(offsetKHz int, gain float64) []complex64 {
+// oscillator is at phase 0 at sample origin of the stream. Its blocks begin history samples early.
+func (s Shape) oscillator(offsetKHz, origin, history int) oscillator {
+	o := oscillator{byRow: make([]complex64, history+s.block()*s.Factor)}
+	for i := range o.byRow {
+		o.byRow[i] = s.phasor(offsetKHz, i-history)
+	}
+	for start := 0; start < s.lane(); start += s.block() {
+		var r row
+		for j := range r {
+			r[j] = s.phasor(offsetKHz, (start+j*s.lane())*s.Factor-origin)
+		}
+		o.byLane = append(o.byLane, r)
+	}
+	return o
+}
+
+// phasor is the turn of an offset in n samples of the stream.
+func (s Shape) phasor(offsetKHz, n int) complex64 {
+	return complex64(cmplx.Rect(1, 2*math.Pi*float64(offsetKHz)*float64(n)/float64(s.subframe()*s.Factor)))
+}
+
+// branch is every Factor-th tap of the filter, the one for the oldest sample first.
+type branch struct {
+	// reach is the delay of that tap in samples of the stream.
+	reach int
+	taps  []float32
+}
+
+// branches is a Kaiser-windowed low-pass filter with the given gain. Branch p has the delays p, p+Factor and so on.
+func (s Shape) branches(gain float64) []branch {
 	const beta = 0.1102 * (stopbandDB - 8.7)
 	delay := s.Delay()
 	lowPass := make([]float64, 2*delay+1)
@@ -53,15 +88,14 @@ func (s Shape) taps(offsetKHz int, gain float64) []complex64 {
 		}
 		sum += lowPass[i]
 	}
-	step := 2 * math.Pi * float64(offsetKHz) / float64(s.subframe()*s.Factor)
-	taps := make([]complex64, len(lowPass))
-	for i, h := range lowPass {
+	branches := make([]branch, s.Factor)
+	for i, h := range slices.Backward(lowPass) {
 		// Every Factor-th tap is a zero of the sinc, and is left out of the work.
-		if n := i - delay; n == 0 || n%s.Factor != 0 {
-			taps[i] = complex64(cmplx.Rect(1, step*float64(n)) * complex(h*gain/sum, 0))
+		if n, b := i-delay, &branches[i%s.Factor]; n == 0 || n%s.Factor != 0 {
+			b.reach, b.taps = max(b.reach, i), append(b.taps, float32(h*gain/sum))
 		}
 	}
-	return taps
+	return branches
 }
 
 func besselI0(x float64) float64 {
@@ -71,12 +105,4 @@ func besselI0(x float64) float64 {
 		sum += term
 	}
 	return sum
-}
-
-func planes(count, length int) [][]complex64 {
-	p := make([][]complex64, count)
-	for i := range p {
-		p[i] = make([]complex64, length)
-	}
-	return p
 }

@@ -1,69 +1,79 @@
 package mixer
 
-import "ltebench/phy/dsp"
-
 // Splitter takes carriers out of a stream. It must be given the stream from Shape.Delay
 // samples after the start of each subframe, and does no work for a subframe nobody asks for.
 type Splitter struct {
 	shape    Shape
 	carriers []downCarrier
-	// stream is the filter's history, then the subframe.
-	stream []complex64
-	// phases[p][k] is stream[k·Factor+p], if sorted.
-	phases [][]complex64
-	sorted bool
+	branches []branch
+	// stream is history samples for the filter, then the subframe.
+	stream  []complex64
+	history int
+	// wide is the block in hand of the stream, with its history, and narrow that of the carrier.
+	wide, narrow []row
 }
 
 type downCarrier struct {
-	step    float64
-	taps    []complex64
+	// The shifter serves for a Factor of 1, and the oscillator for any other.
+	shifter
+	oscillator
 	samples []complex64
 	fresh   bool
 }
 
 // NewSplitter returns a splitter with a gain of 1.
 func NewSplitter(s Shape, offsetsKHz []int) *Splitter {
-	length := s.history() + s.subframe()
-	sp := &Splitter{shape: s, stream: make([]complex64, length*s.Factor), phases: planes(s.Factor, length)}
-	for _, offset := range offsetsKHz {
-		sp.carriers = append(sp.carriers, downCarrier{step: s.step(offset), taps: s.taps(offset, 1), samples: make([]complex64, s.subframe())})
+	sp := &Splitter{shape: s, history: wholeGroups(2 * s.Delay()), carriers: make([]downCarrier, len(offsetsKHz))}
+	sp.stream = make([]complex64, sp.history+s.subframe()*s.Factor)
+	for i, offset := range offsetsKHz {
+		k := &sp.carriers[i]
+		if k.samples = make([]complex64, s.subframe()); s.Factor == 1 {
+			k.shifter = s.shifter(-offset, 1)
+		} else {
+			k.oscillator = s.oscillator(-offset, -s.Delay(), sp.history)
+		}
+	}
+	if s.Factor > 1 {
+		sp.branches, sp.wide, sp.narrow = s.branches(1), make([]row, sp.history+s.block()*s.Factor), make([]row, s.block())
 	}
 	return sp
 }
 
 // Next moves on by a subframe and returns the place for its samples.
 func (s *Splitter) Next() []complex64 {
-	kept := copy(s.stream, s.stream[s.shape.subframe()*s.shape.Factor:])
-	s.sorted = false
+	copy(s.stream, s.stream[len(s.stream)-s.history:])
 	for i := range s.carriers {
 		s.carriers[i].fresh = false
 	}
-	return s.stream[kept:]
+	return s.stream[s.history:]
 }
 
-// Carrier returns one carrier's subframe, valid until Next.
+// Carrier returns one carrier's subframe, which is for reading only and valid until Next.
 func (s *Splitter) Carrier(carrier int) []complex64 {
 	k := &s.carriers[carrier]
-	if k.fresh {
-		return k.samples
-	}
-	factor, history := s.shape.Factor, s.shape.history()
-	for p := 0; p < factor && !s.sorted; p++ {
-		phase, in := s.phases[p], s.stream[p:]
-		for i := range phase {
-			phase[i] = in[i*factor]
+	switch {
+	case k.fresh:
+	case s.shape.Factor > 1:
+		s.decimate(k)
+	case k.ramp == nil:
+		return s.stream
+	default:
+		for start := 0; start < len(k.samples); start += shiftBlock {
+			k.shift(k.samples, s.stream, start, false)
 		}
 	}
-	s.sorted, k.fresh = true, true
-	for start := 0; start < len(k.samples); start += block {
-		out := k.samples[start:min(start+block, len(k.samples))]
-		clear(out)
-		for i, tap := range k.taps {
-			if from := (history+start)*factor - i; tap != 0 {
-				dsp.AddScaled(out, s.phases[from%factor][from/factor:], tap)
-			}
-		}
-	}
-	dsp.Rotate(k.samples, k.samples, 0, -k.step)
+	k.fresh = true
 	return k.samples
+}
+
+func (s *Splitter) decimate(k *downCarrier) {
+	factor, lane, block := s.shape.Factor, s.shape.lane(), s.shape.block()
+	for start := 0; start < lane; start += block {
+		n := min(block, lane-start)
+		gather(s.wide[:s.history+n*factor], s.stream[start*factor:], lane*factor, nil, k.byRow)
+		for p, b := range s.branches {
+			filter(s.narrow, 1, s.wide[s.history-b.reach:], factor, n, b.taps, nil, p > 0)
+		}
+		scatter(k.samples[start:], lane, s.narrow[:n], &k.byLane[start/block])
+	}
 }

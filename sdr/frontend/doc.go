@@ -6,5 +6,5 @@
 // directions, so no loss can move the downlink against the uplink. The place is chosen
 // afresh after each Tune, which absorbs the pause between two cases.
 //
-// It may import sdr, mixer, dsp and lte.
+// It may import sdr, mixer and lte.
 package frontend

@@ -57,7 +57,7 @@ func (u *unit) receive(ctx context.Context, now lte.Subframe) error {
 		rest := subframe[len(subframe)-int(end-at):]
 		switch from := u.unreadAt(); {
 		case u.readTo <= at:
-			if err := u.read(ctx, end); err != nil {
+			if err := u.read(ctx, at, rest); err != nil {
 				return err
 			}
 		case from > at:
@@ -65,8 +65,9 @@ func (u *unit) receive(ctx context.Context, now lte.Subframe) error {
 			at = from
 			u.report("overflow: received samples were lost")
 		default:
-			u.unread = u.unread[at-from:]
-			at += int64(copy(rest, u.unread))
+			// Samples that were read into their place cost nothing to copy.
+			n := copy(rest, u.unread[at-from:])
+			u.unread, at = u.unread[at-from+int64(n):], at+int64(n)
 		}
 	}
 	clipped := mixer.Limit(subframe)
@@ -77,14 +78,19 @@ func (u *unit) receive(ctx context.Context, now lte.Subframe) error {
 	return u.supervise(now)
 }
 
-// read replaces unread with later samples, and waits for none beyond end.
-func (u *unit) read(ctx context.Context, end int64) error {
+// read replaces unread with later samples, and waits for none beyond rest, which begins at counter value restAt.
+// If the next samples should be those of rest, it reads them straight into it.
+func (u *unit) read(ctx context.Context, restAt int64, rest []complex64) error {
+	dst := rest
+	if u.readTo != restAt {
+		dst = u.buffer[:min(restAt+int64(len(rest))-u.readTo, u.subframe())]
+	}
 	problem := "no samples"
 	for range maxBadReads {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		at, n, err := u.Device.Read(u.buffer[:min(end-u.readTo, u.subframe())])
+		at, n, err := u.Device.Read(dst)
 		if err != nil {
 			return err
 		}
@@ -99,7 +105,11 @@ func (u *unit) read(ctx context.Context, end int64) error {
 		if at > u.readTo && !u.draining {
 			u.radio.counters.Overflows++
 		}
-		u.unread, u.readTo = u.buffer[:n], at+int64(n)
+		if u.unread = dst[:n]; at > u.readTo {
+			// They belong later, perhaps in another subframe, and zeros go here.
+			u.unread = u.buffer[:copy(u.buffer, u.unread)]
+		}
+		u.readTo = at + int64(n)
 		if u.readTo > estimate {
 			u.clock.set(u.readTo)
 		}

@@ -5,7 +5,6 @@ import (
 
 	"ltebench/internal/mixer"
 	"ltebench/lte"
-	"ltebench/phy/dsp"
 	"ltebench/sdr"
 )
 
@@ -13,9 +12,8 @@ import (
 const burstGap lte.Subframe = 2
 
 type transmitter struct {
-	combiner  *mixer.Combiner
-	composite []complex64
-	inBurst   bool
+	combiner *mixer.Combiner
+	inBurst  bool
 	// next is the subframe that continues the burst, or the earliest that may start one.
 	next lte.Subframe
 }
@@ -28,7 +26,7 @@ func (u *unit) transmit(at lte.Subframe, src sdr.Source) error {
 	for i, c := range u.carriers {
 		samples := u.combiner.Input(i)
 		src.Render(c.earfcn, at, samples)
-		u.radio.onAir = u.radio.onAir || dsp.Energy(samples) > 0
+		u.radio.onAir = u.radio.onAir || !mixer.Silent(samples)
 	}
 	faults, err := u.Device.Faults()
 	switch {
@@ -43,12 +41,12 @@ func (u *unit) transmit(at lte.Subframe, src sdr.Source) error {
 			return err
 		}
 	}
-	u.combiner.Combine(u.composite)
-	if clipped := mixer.Limit(u.composite); clipped > 0 {
+	composite, clipped := u.combiner.Output()
+	if clipped > 0 {
 		u.radio.counters.ClippedDownlink += int64(clipped)
 		u.report("the cells together are too strong, and the downlink clips: raise the headroom")
 	}
-	err = u.write(u.start(at) - int64(u.shape.Delay()+u.Delay))
+	err = u.write(u.start(at)-int64(u.shape.Delay()+u.Delay), composite)
 	if errors.Is(err, ErrLate) {
 		return u.breakOff(at, Faults{Late: true})
 	}
@@ -57,11 +55,11 @@ func (u *unit) transmit(at lte.Subframe, src sdr.Source) error {
 }
 
 // write sends the composite if there is still time, and makes sure that there was.
-func (u *unit) write(at int64) error {
+func (u *unit) write(at int64, composite []complex64) error {
 	if err := u.checkTime(at); err != nil {
 		return err
 	}
-	if err := u.Device.Write(at, u.composite); err != nil {
+	if err := u.Device.Write(at, composite); err != nil {
 		return err
 	}
 	u.inBurst = true

@@ -29,11 +29,11 @@ type unit struct {
 func newUnit(r *Radio, c Unit) (*unit, error) {
 	u := &unit{Unit: c, radio: r, info: c.Device.Info(), occupiedKHz: occupiedKHz(r.cfg.PRB)}
 	rate := r.cfg.SampleRate
-	if rate <= 1000*u.occupiedKHz || u.info.SampleRate < rate || u.info.SampleRate%rate != 0 {
+	if rate <= 1000*u.occupiedKHz || rate%mixer.BaseRate != 0 || u.info.SampleRate < rate || u.info.SampleRate%rate != 0 {
 		return nil, fmt.Errorf("%s at %d samples a second cannot carry %d PRB at %d", u.info.Name, u.info.SampleRate, r.cfg.PRB, rate)
 	}
 	u.shape = mixer.Shape{CarrierRate: rate, Factor: u.info.SampleRate / rate, OccupiedHz: 1000 * float64(u.occupiedKHz)}
-	u.buffer, u.composite = make([]complex64, u.subframe()), make([]complex64, u.subframe())
+	u.buffer = make([]complex64, u.subframe())
 	var err error
 	u.gainDB, err = c.TransmitGain(r.cfg.Reference)
 	return u, err
