@@ -1,7 +1,6 @@
 package uplink
 
 import (
-	"math"
 	"slices"
 
 	"ltebench/lte"
@@ -10,16 +9,11 @@ import (
 )
 
 const (
-	// The evidence for a transmission is its energy over the noise per element, summed over
-	// the slots. Noise alone passes these less than once in 10000 times. A receiver cannot
-	// tell a scheduling request's resource from another, so all are held to that rate.
-	format1Evidence = 20
-	format2Evidence = 19
-	// evidencePerBit pays for the doubling of the codewords that noise may resemble.
-	evidencePerBit = 0.8
 	// strangerEvidence makes an unlisted transmission worth subtracting, and maxStrangers bounds their number.
 	strangerEvidence = 40
 	maxStrangers     = 6
+	// quietEvidence is the most that a user can have and still be too weak for a stranger to matter.
+	quietEvidence = 10
 	// refits is the number of times each user is fitted again with all the others subtracted.
 	refits = 2
 )
@@ -202,85 +196,6 @@ func (r *pucchReceiver) separate(listed int) {
 func (r *pucchReceiver) quiet() bool {
 	noise := float64(dsp.Energy(r.block.rest[:])) / float64(len(r.block.rest))
 	return !slices.ContainsFunc(r.users[:r.fitted], func(u pucchUser) bool {
-		return u.energy(0)+u.energy(1) > format1Evidence/2*noise
+		return u.energy(0)+u.energy(1) > quietEvidence*noise
 	})
-}
-
-// noise returns the variance per element of what no user explains in a slot.
-func (r *pucchReceiver) noise(slot int) float64 {
-	// Each fit took a gain for the slot, and half a share of a delay and an offset.
-	freedom := float64(slotElements)
-	for i := range r.users[:r.fitted] {
-		if u := &r.users[i]; u.report && !u.listed {
-			freedom -= phy.SymbolsPerSlot
-		} else {
-			freedom -= 1.5
-		}
-	}
-	return float64(dsp.Energy(r.block.rest[slot*slotElements:][:slotElements])) / max(freedom, 12)
-}
-
-// leakage is the share of another user's energy that counts as noise for u in a slot. Echoes
-// reach the shifts nearby, and an unsteady gain or phase the other covers of the same shift.
-func (u *pucchUser) leakage(other *pucchUser, slot int) float64 {
-	if u.shift[slot] == other.shift[slot] {
-		return 1e-3
-	}
-	apart := math.Remainder(float64(u.shift[slot]-other.shift[slot])+(u.slope-other.slope)/shiftStep, cyclicShifts)
-	nearness := 1 / max(apart*apart, 0.2)
-	switch {
-	case u.report || other.report:
-		return 1.5e-3 * nearness
-	case u.cover[slot] == other.cover[slot]:
-		return 4e-3 * nearness
-	default:
-		return 1e-4 * (1 + nearness)
-	}
-}
-
-// judge fills in p from its user.
-func (r *pucchReceiver) judge(u *pucchUser, p *phy.PUCCH) {
-	// Another cell's signal is not white: what the model leaves on the user's own
-	// shift can be well above the block's noise. The factor allows for chance.
-	left := r.block.despread(u)
-	own := phy.SubcarriersPerPRB * energy(left[:]) / float64(len(left)-slotsPerSubframe)
-	var evidence, total, noise float64
-	for slot := range slotsPerSubframe {
-		floor := max(r.noise(slot), 1/maxSNR)
-		noise += floor / slotsPerSubframe
-		floor = max(floor, 0.7*own)
-		for i := range r.users[:r.fitted] {
-			// A user that fades in one slot leaks no less there.
-			other := &r.users[i]
-			if strength := max(other.energy(0), other.energy(1)); other != u && strength > u.energy(slot) {
-				floor += u.leakage(other, slot) * strength
-			}
-		}
-		evidence += u.energy(slot) / floor
-		total += u.energy(slot)
-	}
-	needed := float64(format1Evidence)
-	if u.report {
-		needed = format2Evidence + evidencePerBit*float64(u.size)
-	}
-	if evidence < needed {
-		return
-	}
-	power := total / float64(len(r.block.rest))
-	p.Quality = phy.Quality{
-		Detected:        true,
-		Power:           float32(power * r.level),
-		SNR:             decibels(power, noise),
-		Delay:           slopeTs(u.slope),
-		FrequencyOffset: float32(u.turn / (2 * math.Pi * symbolSeconds)),
-	}
-	if u.report {
-		p.CQI, p.CQIValid = u.value, u.valueMargin*evidence > reportEvidence
-	}
-	if p.Format == phy.PUCCH1a || p.Format == phy.PUCCH2a {
-		// A needless retransmission costs less than a lost block.
-		if p.ACK = phy.NACK; u.bit == 1 && u.bitMargin*evidence > reportEvidence {
-			p.ACK = phy.ACK
-		}
-	}
 }

@@ -33,7 +33,7 @@ func TestPUCCHMeasures(t *testing.T) {
 
 func TestPUCCHInNoise(t *testing.T) {
 	l := newLink(t, 6, 1, testConfig())
-	for format, snr := range []float64{-6, -6, -4, -4} {
+	for format, snr := range []float64{-7, -7, -6, -6} {
 		const trials = 1000
 		missed, wrong := 0, 0
 		for i := range trials {
@@ -49,23 +49,47 @@ func TestPUCCHInNoise(t *testing.T) {
 	}
 }
 
+// TS 36.104 allows 1% of false ACKs (8.3.1) and 10% of false reports (8.3.8).
 func TestPUCCHFalseAlarms(t *testing.T) {
 	l := newLink(t, 6, 1, testConfig())
 	for _, c := range []struct {
 		format             phy.PUCCHFormat
 		reportBits, trials int
 		limit              float64
-	}{{phy.PUCCH1, 0, 50000, 1e-4}, {phy.PUCCH2a, 4, 20000, 2e-4}, {phy.PUCCH2, 11, 1000, 1e-3}} {
+	}{
+		{phy.PUCCH1, 0, 50000, 1e-4}, {phy.PUCCH1a, 0, 100000, 2e-4},
+		{phy.PUCCH2, 4, 20000, 1e-3}, {phy.PUCCH2a, 4, 40000, 3e-4}, {phy.PUCCH2, 11, 1000, 1e-3},
+	} {
 		g, sf := phy.NewGrid(6), phy.UplinkSubframe{PUCCH: []phy.PUCCH{l.pucch(c.format, 0, c.reportBits)}}
-		alarms, trials := 0, c.trials**scale
+		alarms, acks, trials := 0, 0, c.trials**scale
 		for range trials {
 			clear(g.RE)
 			l.noise.Add(g.RE, 1)
 			sf.At++
 			l.rx.Decode(g, &sf)
 			alarms += count(sf.PUCCH[0].Detected)
+			acks += count(sf.PUCCH[0].ACK == phy.ACK)
 		}
 		rate(t, fmt.Sprintf("noise taken for format %s", formatNames[c.format]), alarms, trials, c.limit)
+		rate(t, "for an ACK", acks, trials, 1e-4)
+	}
+}
+
+// The receiver favours a device that is on time and on frequency, but must not lose one that is neither.
+func TestPUCCHFarOffInNoise(t *testing.T) {
+	l := newLink(t, 6, 1, testConfig())
+	for _, p := range []path{{1, 100, 800}, {1, -45, -800}} {
+		for format, snr := range []float64{-5, -5, -4, -4} {
+			const trials = 300
+			missed := 0
+			for i := range trials {
+				sent := l.pucch(phy.PUCCHFormat(format), i%12, 4)
+				l.sendPUCCH(lte.Subframe(i), sent, p)
+				l.addNoise(snr)
+				missed += count(!understood(l.receivePUCCH(lte.Subframe(i), sent)[0], sent))
+			}
+			rate(t, fmt.Sprintf("format %s at %g dB, %+v: missed", formatNames[format], snr, p), missed, trials, 0.01)
+		}
 	}
 }
 

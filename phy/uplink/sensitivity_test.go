@@ -3,6 +3,7 @@ package uplink
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -89,11 +90,12 @@ func (r requirement) theory(t *testing.T, transmissions int) (ideal, limit float
 func TestUplinkMeetsTheRequirementsForOneAntenna(t *testing.T) {
 	for _, c := range []struct {
 		requirement
-		// slackDB is added to the limit. Eight errors tell little, and PUCCH misses the limit by up to 0.8 dB.
+		// slackDB is added to the limit. Eight errors tell little.
 		slackDB float64
 	}{
 		{requirement{a34, eva70, 0.7, -0.1}, 0}, {requirement{a45, eva70, 0.3, 4.3}, 0}, {requirement{a31, etu300, 0.7, 2.9}, 0},
-		{requirement{ackTest{}, eva70, 0.99, -5.2}, 2}, {requirement{cqiTest{}, etu70, 0.99, -4.2}, 2},
+		{requirement{ackTest{}, eva70, 0.99, -5.2}, 0.5}, {requirement{cqiTest{}, etu70, 0.99, -4.2}, 0},
+		{requirement{cqiTest{dtx: true}, etu70, 0.99, -3.7}, 0.5},
 		{requirement{prachTest{}, condition{sim.ETU, 70, 270}, 0.99, -8.0}, 1},
 	} {
 		transmissions := c.transmissions() / 6
@@ -242,16 +244,15 @@ func (c referenceChannel) ideal(gains []slotGains, snr float64) float64 {
 	})
 }
 
-func controlShare(l *fadingLink, snr float64, transmissions int, next func() phy.PUCCH) float64 {
-	right := 0
+func controlShare(l *fadingLink, snr float64, transmissions int, next func() phy.PUCCH, right func(got, sent phy.PUCCH) bool) float64 {
+	successes := 0
 	for n := range transmissions {
 		at, p := lte.Subframe(8*n), next()
 		l.must(l.tx.PUCCH(l.sent, at, &p, 1))
 		l.carry(snr)
-		got := l.receivePUCCH(at, p)[0]
-		right += count(got.Detected && got.ACK == p.ACK && got.CQI == p.CQI)
+		successes += count(right(l.receivePUCCH(at, p)[0], p))
 	}
-	return float64(right) / float64(transmissions)
+	return float64(successes) / float64(transmissions)
 }
 
 // hoppingGain is that of a PUCCH, which is at one edge of the carrier and then at the other.
@@ -265,7 +266,7 @@ func (ackTest) String() string { return "PUCCH-1a" }
 func (ackTest) succeed(l *fadingLink, snr float64, transmissions int) float64 {
 	p := l.pucch(phy.PUCCH1a, 5, 0)
 	p.ACK = phy.ACK
-	return controlShare(l, snr, transmissions, func() phy.PUCCH { return p })
+	return controlShare(l, snr, transmissions, func() phy.PUCCH { return p }, understood)
 }
 
 // ideal takes the 96 elements that carry the bit, with the threshold that noise passes once in 100.
@@ -273,13 +274,26 @@ func (ackTest) ideal(gains []slotGains, snr float64) float64 {
 	return meanOver(gains, func(g *slotGains) float64 { return below(math.Sqrt(2*96*linear(snr)*hoppingGain(g)) - 2.326) })
 }
 
-// cqiTest is clause 8.3.3, but that a report which is not detected counts as wrong.
-type cqiTest struct{}
+// cqiTest is clause 8.3.3, in which every report is decoded whether or not it is detected.
+// With dtx it is clause 8.3.8: a report is lost also if the receiver does not detect or trust it.
+type cqiTest struct{ dtx bool }
 
-func (cqiTest) String() string { return "PUCCH-2" }
+func (c cqiTest) String() string {
+	if c.dtx {
+		return "PUCCH-2-DTX"
+	}
+	return "PUCCH-2"
+}
 
-func (cqiTest) succeed(l *fadingLink, snr float64, transmissions int) float64 {
-	return controlShare(l, snr, transmissions, func() phy.PUCCH { return l.pucch(phy.PUCCH2, 0, 4) })
+func (c cqiTest) succeed(l *fadingLink, snr float64, transmissions int) float64 {
+	right := understood
+	if !c.dtx {
+		right = func(_, sent phy.PUCCH) bool {
+			users := l.rx.control.users
+			return users[slices.IndexFunc(users, func(u pucchUser) bool { return u.listed })].value == sent.CQI
+		}
+	}
+	return controlShare(l, snr, transmissions, func() phy.PUCCH { return l.pucch(phy.PUCCH2, 0, 4) }, right)
 }
 
 // ideal takes the 15 other reports to differ in half of the 120 elements' bits.

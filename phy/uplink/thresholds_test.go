@@ -30,6 +30,8 @@ var requirements = []requirement{
 	// Tables 8.3.2.1-1 and 8.3.3.1-1.
 	{ackTest{}, awgn, 0.99, none}, {ackTest{}, epa5, 0.99, -4.8}, {ackTest{}, eva5, 0.99, -5.1}, {ackTest{}, eva70, 0.99, -5.2},
 	{cqiTest{}, awgn, 0.99, none}, {cqiTest{}, eva5, 0.99, -4.4}, {cqiTest{}, etu70, 0.99, -4.2},
+	// Table 8.3.8.1-1.
+	{cqiTest{dtx: true}, awgn, 0.99, none}, {cqiTest{dtx: true}, eva5, 0.99, -4.4}, {cqiTest{dtx: true}, etu70, 0.99, -3.7},
 	// Table 8.4.2.1-1.
 	{prachTest{}, awgn, 0.99, -14.2}, {prachTest{}, condition{sim.ETU, 70, 270}, 0.99, -8.0},
 }
