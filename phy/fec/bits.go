@@ -3,7 +3,7 @@ package fec
 import "encoding/binary"
 
 // bitSlack is how many bytes copyBits may touch beyond either string.
-const bitSlack = 8
+const bitSlack = 40
 
 func bitAt(data []byte, i int) uint8 { return data[i>>3] >> (^i & 7) & 1 }
 
@@ -25,9 +25,13 @@ func copyBits(dst []byte, to int, src []byte, from, n int) {
 		return
 	}
 	from += head
-	in, out, shift := from>>3, (to+head)>>3, from&7
-	for end := out + (n-head+7)>>3; out < end; in, out = in+7, out+7 {
-		binary.BigEndian.PutUint64(dst[out:out+8], binary.BigEndian.Uint64(src[in:in+8])<<shift)
+	shiftBytes(dst[(to+head)>>3:], src[from>>3:], from&7, (n-head+7)>>3)
+}
+
+// shiftBytesGeneric fills at least n bytes of dst from bit places of src on.
+func shiftBytesGeneric(dst, src []byte, places, n int) {
+	for i := 0; i < n; i += 7 {
+		binary.BigEndian.PutUint64(dst[i:i+8], binary.BigEndian.Uint64(src[i:i+8])<<(places&7))
 	}
 }
 
@@ -59,15 +63,27 @@ func transposeBitsGeneric(dst []byte, columnStride, tileStride int, src []byte, 
 // columnBytes is room for the longest column: both parities of the largest block.
 const columnBytes = 64
 
-// bitColumns holds the 32 columns of a matrix of bits, each as a string.
-type bitColumns [32 * columnBytes]byte
+// bitColumns holds the 32 columns of a matrix of bits, each as a string, and room to read past the last.
+type bitColumns [33 * columnBytes]byte
 
 // fill transposes n rows of four bytes; rows must have room for whole tiles.
 func (c *bitColumns) fill(rows []byte, n int) {
 	transposeBits(c[:], columnBytes, 4, rows, ceilDiv(n, 32))
 }
 
-// copyTo copies the first n bits of a column to dst, as copyBits does.
-func (c *bitColumns) copyTo(dst []byte, to, column, n int) {
-	copyBits(dst, to, c[:], 8*columnBytes*column, n)
+// A place says that the column at byte from of a bitColumns goes to bit to of a string.
+type place struct{ from, to uint16 }
+
+func newPlace(column int, to int32) place { return place{uint16(column * columnBytes), uint16(to)} }
+
+// joinColumnsGeneric copies each column up to where the next begins, and the last up to bit
+// end. It keeps the bits of dst before the first, and may spoil 65 bytes from the last on.
+func joinColumnsGeneric(dst []byte, c *bitColumns, places []place, end int) {
+	for i, p := range places {
+		next := end
+		if i+1 < len(places) {
+			next = int(places[i+1].to)
+		}
+		copyBits(dst, int(p.to), c[:], 8*int(p.from), next-int(p.to))
+	}
 }

@@ -26,7 +26,7 @@ func CRC8(data []byte, bits int) uint32 { return crc8.sum(data, bits) }
 type crc struct {
 	length int
 	table  [8][256]uint32 // the register after a byte and then 0 to 7 zero bytes
-	powers [2]uint64      // D¹²⁸ and D¹⁹² modulo the generator, for folding by carry-less products
+	powers [4]uint64      // D¹²⁸, D¹⁹², D⁵¹² and D⁵⁷⁶ modulo the generator, for folding by carry-less products
 }
 
 func newCRC(generator uint32, length int) *crc {
@@ -40,8 +40,8 @@ func newCRC(generator uint32, length int) *crc {
 			c.table[i][b] = r
 		}
 	}
-	for i := range c.powers {
-		power := make([]byte, (128+64*i-length)/8+1)
+	for i, exponent := range [...]int{128, 192, 512, 576} {
+		power := make([]byte, (exponent-length)/8+1)
 		power[0] = 1
 		c.powers[i] = uint64(c.update(0, power) >> (32 - length))
 	}

@@ -8,11 +8,24 @@ type Decoder struct {
 	plans *[len(qpps)]blockPlan
 	turbo *turboDecoder
 	own   SoftBuffer
+	// first is the circular buffer of a code block's first transmission. Most pass, and
+	// then a SoftBuffer, which is seldom in the cache, is never written.
+	first struct {
+		soft []int16
+		// All is 0 outside from and to.
+		from, to int
+	}
 }
+
+// lostIterations bounds the iterations on a code block after an earlier one has failed. The
+// transport block is then lost, and a code block that needs more waits for the retransmission.
+const lostIterations = 2
 
 // NewDecoder returns a Decoder that makes up to 8 iterations.
 func NewDecoder() *Decoder {
-	return &Decoder{MaxIterations: 8, plans: blockPlans(), turbo: new(turboDecoder)}
+	d := &Decoder{MaxIterations: 8, plans: blockPlans(), turbo: new(turboDecoder)}
+	d.first.soft = make([]int16, 3*(maxBlockBits+4)+softSlack)
+	return d
 }
 
 // Decode reports whether the first t.G soft bits give a transport block of
@@ -43,18 +56,22 @@ func (d *Decoder) Decode(payload []byte, soft []int16, t Transport, harq *SoftBu
 	data, complete := harq.data, true
 	for r := range s.blocks {
 		b := s.block(r, t)
-		plan, circle := &d.plans[b.size], harq.circle(r, s)
 		if !harq.passed[r] {
+			plan, kept, iterations := &d.plans[b.size], harq.circle(r, s), d.MaxIterations
+			if !complete {
+				iterations = min(iterations, lostIterations)
+			}
+			circle := kept
 			if fresh {
-				clear(circle)
+				circle = d.placeFirst(&plan.circle, b, soft)
+			} else {
+				combine(circle, &plan.circle, b, soft)
 			}
-			received := soft
-			for start, n := range plan.circle.selection(b) {
-				addSaturating(circle[start:], received[:n])
-				received = received[n:]
+			if harq.passed[r] = d.turbo.decode(plan, b, circle, iterations, check); harq.passed[r] {
+				copy(data[:b.dataBytes], d.turbo.block[b.fillerBits/8:])
+			} else if fresh && harq != &d.own {
+				copy(kept, circle)
 			}
-			harq.passed[r] = d.turbo.decode(plan, b, circle, d.MaxIterations, check)
-			copy(data[:b.dataBytes], d.turbo.block[b.fillerBits/8:])
 		}
 		data, soft, complete = data[b.dataBytes:], soft[b.e:], complete && harq.passed[r]
 	}
@@ -68,4 +85,33 @@ func (d *Decoder) Decode(payload []byte, soft []int16, t Transport, harq *SoftBu
 	}
 	copy(payload, harq.data)
 	return true
+}
+
+// combine adds a code block's soft bits to its circular buffer.
+func combine(circle []int16, c *circularBuffer, b codeBlock, soft []int16) {
+	for start, n := range c.selection(b) {
+		addSaturating(circle[start:], soft[:n])
+		soft = soft[n:]
+	}
+}
+
+// placeFirst returns what combine would make of an empty buffer.
+func (d *Decoder) placeFirst(c *circularBuffer, b codeBlock, soft []int16) []int16 {
+	f, begun := &d.first, false
+	for start, n := range c.selection(b) {
+		if begun {
+			addSaturating(f.soft[start:], soft[:n])
+			f.from, f.to = min(f.from, start), max(f.to, start+n)
+		} else {
+			clear(f.soft[min(f.from, start):start])
+			clear(f.soft[start+n : max(f.to, start+n)])
+			copy(f.soft[start:], soft[:n])
+			f.from, f.to, begun = start, start+n, true
+		}
+		soft = soft[n:]
+	}
+	if !begun {
+		clear(f.soft[f.from:f.to])
+	}
+	return f.soft
 }

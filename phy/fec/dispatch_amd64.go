@@ -104,6 +104,10 @@ func transposeSoft(even, odd []int16, stride int, src []int16, starts []int32, r
 		transposeSoftGeneric(even, odd, stride, src, starts, rows, gain)
 		return
 	}
+	if levelFor(len(starts)) == simd.AVX512 {
+		transposeSoftAVX512(&even[0], &odd[0], 2*stride, &src[0], &starts[:maxLanes][0], ceilDiv(rows, 8), int(gain))
+		return
+	}
 	for w := 0; w < len(starts); w += avx2Lanes {
 		transposeSoftAVX2(&even[w], &odd[w], 2*stride, &src[0], &starts[w : w+avx2Lanes][0], ceilDiv(rows, 8), int(gain))
 	}
@@ -115,7 +119,79 @@ func transposeBits(dst []byte, columnStride, tileStride int, src []byte, tiles i
 		return
 	}
 	_, _ = dst[31*columnStride+(tiles-1)*tileStride+3], src[tiles*tileBytes-1]
-	transposeBitsAVX2(&dst[0], columnStride, tileStride, &src[0], tiles)
+	done := 0
+	if simd.Active() == simd.AVX512 && tileStride == 4 && tiles > 1 {
+		done = tiles &^ 1
+		transposeBitsAVX512(&dst[0], columnStride, &src[0], done/2)
+	}
+	if done < tiles {
+		transposeBitsAVX2(&dst[done*tileStride], columnStride, tileStride, &src[done*tileBytes], tiles-done)
+	}
+}
+
+func shiftBytes(dst, src []byte, places, n int) {
+	if simd.Active() == simd.Generic {
+		shiftBytesGeneric(dst, src, places, n)
+		return
+	}
+	vectors := ceilDiv(n, 32)
+	_, _ = dst[32*vectors-1], src[32*vectors]
+	shiftBytesAVX2(&dst[0], &src[0], places, vectors)
+}
+
+func joinColumns(dst []byte, c *bitColumns, places []place, end int) {
+	if simd.Active() == simd.Generic {
+		joinColumnsGeneric(dst, c, places, end)
+		return
+	}
+	_ = dst[places[len(places)-1].to/8+columnBytes]
+	joinColumnsAVX2(&dst[0], &c[0], &places[0].from, len(places))
+}
+
+func splitLanes(dst *bitColumns, bits *[streamBytes]byte, starts []int32, tiles int) {
+	if simd.Active() == simd.Generic {
+		splitLanesGeneric(dst, bits, starts, tiles)
+		return
+	}
+	splitLanesAVX2(&dst[0], &bits[0], &starts[0], len(starts)/8)
+}
+
+func pairParities(dst *[2 * streamBytes]byte, first, second *[streamBytes]byte, rows int) {
+	if simd.Active() == simd.Generic {
+		pairParitiesGeneric(dst, first, second, rows)
+		return
+	}
+	pairParitiesAVX2(&dst[0], &first[0], &second[0], ceilDiv(rows, 8))
+}
+
+func parity(dst, block *[streamBytes]byte, n int) {
+	if simd.Active() == simd.Generic {
+		parityGeneric(dst, block, n)
+		return
+	}
+	parityAVX2(&dst[0], &block[0], ceilDiv(n, 7))
+}
+
+// goldSeedBytes is 31 vectors: under the 256th power of its polynomial, an m-sequence
+// relates whole vectors as it does bits.
+const goldSeedBytes = 31 * 32
+
+var x1Ring = func() (ring [goldSeedBytes + 32]byte) {
+	gold{x1Now: x1Start[0], x1Next: x1Start[1]}.scramble(ring[:])
+	return ring
+}()
+
+func scramble(bits []byte, g gold) {
+	if simd.Active() == simd.Generic || len(bits) < 3*goldSeedBytes/2 {
+		g.scramble(bits)
+		return
+	}
+	rings, vectors := [2][len(x1Ring)]byte{x1Ring}, len(bits)/32
+	gold{x2Now: g.x2Now, x2Next: g.x2Next}.scramble(rings[1][:goldSeedBytes])
+	goldAVX2(&bits[0], &rings, vectors)
+	for i := 32 * vectors; i < len(bits); i++ {
+		bits[i] ^= rings[0][i%len(x1Ring)] ^ rings[1][i%len(x1Ring)]
+	}
 }
 
 func addSaturating(dst, src []int16) {
@@ -159,10 +235,10 @@ func viterbi(metrics *[64]int16, decisions []uint64, steps [][4]int16) {
 
 // register returns the CRC's register after data.
 func (c *crc) register(data []byte) uint32 {
-	if simd.Active() == simd.Generic || len(data) < 48 {
+	if simd.Active() == simd.Generic || len(data) < 64 {
 		return c.update(0, data)
 	}
 	var folded [16]byte
-	foldCRCAVX2(&folded, &data[0], len(data)/16-1, &c.powers)
+	foldCRCAVX2(&folded, &data[0], len(data)/64-1, len(data)%64/16, &c.powers)
 	return c.update(c.update(0, folded[:]), data[len(data)&^15:])
 }

@@ -39,3 +39,21 @@ func viterbi(metrics *[64]int16, decisions []uint64, steps [][4]int16) {
 }
 
 func (c *crc) register(data []byte) uint32 { return c.update(0, data) }
+
+func shiftBytes(dst, src []byte, places, n int) { shiftBytesGeneric(dst, src, places, n) }
+
+func joinColumns(dst []byte, c *bitColumns, places []place, end int) {
+	joinColumnsGeneric(dst, c, places, end)
+}
+
+func splitLanes(dst *bitColumns, bits *[streamBytes]byte, starts []int32, tiles int) {
+	splitLanesGeneric(dst, bits, starts, tiles)
+}
+
+func pairParities(dst *[2 * streamBytes]byte, first, second *[streamBytes]byte, rows int) {
+	pairParitiesGeneric(dst, first, second, rows)
+}
+
+func parity(dst, block *[streamBytes]byte, n int) { parityGeneric(dst, block, n) }
+
+func scramble(bits []byte, g gold) { g.scramble(bits) }

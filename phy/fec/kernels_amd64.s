@@ -925,116 +925,466 @@ GLOBL wordsfe0c<>(SB), RODATA|NOPTR, $64
 // func transposeSoftAVX2(even *int16, odd *int16, strideBytes int, src *int16, starts *int32, tiles int, gain int)
 // Requires: AVX, AVX2
 TEXT ·transposeSoftAVX2(SB), NOSPLIT, $0-56
-	MOVQ         even+0(FP), AX
-	MOVQ         odd+8(FP), CX
-	MOVQ         strideBytes+16(FP), DX
-	MOVQ         src+24(FP), BX
-	MOVQ         starts+32(FP), SI
-	MOVQ         gain+48(FP), DI
-	VMOVQ        DI, X0
-	VPBROADCASTW X0, Y0
-	MOVQ         tiles+40(FP), DI
+	MOVQ  even+0(FP), AX
+	MOVQ  odd+8(FP), CX
+	MOVQ  strideBytes+16(FP), DX
+	MOVQ  src+24(FP), BX
+	MOVQ  starts+32(FP), SI
+	MOVQ  tiles+40(FP), DI
+	MOVQ  gain+48(FP), R8
+	TESTQ R8, R8
+	JNZ   scale
 
-loop:
+plain:
 	MOVLQSX        (SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y1
+	VBROADCASTI128 (BX)(R8*2), Y0
 	MOVLQSX        32(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y1, Y1
+	VINSERTI128    $0x01, (BX)(R8*2), Y0, Y0
 	MOVLQSX        4(SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y2
+	VBROADCASTI128 (BX)(R8*2), Y1
 	MOVLQSX        36(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y2, Y2
+	VINSERTI128    $0x01, (BX)(R8*2), Y1, Y1
 	MOVLQSX        8(SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y3
+	VBROADCASTI128 (BX)(R8*2), Y2
 	MOVLQSX        40(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y3, Y3
+	VINSERTI128    $0x01, (BX)(R8*2), Y2, Y2
 	MOVLQSX        12(SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y4
+	VBROADCASTI128 (BX)(R8*2), Y3
 	MOVLQSX        44(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y4, Y4
+	VINSERTI128    $0x01, (BX)(R8*2), Y3, Y3
 	MOVLQSX        16(SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y5
+	VBROADCASTI128 (BX)(R8*2), Y4
 	MOVLQSX        48(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y5, Y5
+	VINSERTI128    $0x01, (BX)(R8*2), Y4, Y4
 	MOVLQSX        20(SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y6
+	VBROADCASTI128 (BX)(R8*2), Y5
 	MOVLQSX        52(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y6, Y6
+	VINSERTI128    $0x01, (BX)(R8*2), Y5, Y5
 	MOVLQSX        24(SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y7
+	VBROADCASTI128 (BX)(R8*2), Y6
 	MOVLQSX        56(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y7, Y7
+	VINSERTI128    $0x01, (BX)(R8*2), Y6, Y6
 	MOVLQSX        28(SI), R8
-	VBROADCASTI128 (BX)(R8*2), Y8
+	VBROADCASTI128 (BX)(R8*2), Y7
 	MOVLQSX        60(SI), R8
-	VINSERTI128    $0x01, (BX)(R8*2), Y8, Y8
-	VPUNPCKLWD     Y5, Y1, Y9
+	VINSERTI128    $0x01, (BX)(R8*2), Y7, Y7
+	VPUNPCKLWD     Y4, Y0, Y8
+	VPUNPCKHWD     Y4, Y0, Y0
+	VPUNPCKLWD     Y5, Y1, Y4
 	VPUNPCKHWD     Y5, Y1, Y1
 	VPUNPCKLWD     Y6, Y2, Y5
 	VPUNPCKHWD     Y6, Y2, Y2
 	VPUNPCKLWD     Y7, Y3, Y6
 	VPUNPCKHWD     Y7, Y3, Y3
-	VPUNPCKLWD     Y8, Y4, Y7
-	VPUNPCKHWD     Y8, Y4, Y4
-	VPUNPCKLWD     Y6, Y9, Y8
-	VPUNPCKHWD     Y6, Y9, Y6
-	VPUNPCKLWD     Y3, Y1, Y9
+	VPUNPCKLWD     Y5, Y8, Y7
+	VPUNPCKHWD     Y5, Y8, Y5
+	VPUNPCKLWD     Y2, Y0, Y8
+	VPUNPCKHWD     Y2, Y0, Y0
+	VPUNPCKLWD     Y6, Y4, Y2
+	VPUNPCKHWD     Y6, Y4, Y4
+	VPUNPCKLWD     Y3, Y1, Y6
 	VPUNPCKHWD     Y3, Y1, Y1
-	VPUNPCKLWD     Y7, Y5, Y3
-	VPUNPCKHWD     Y7, Y5, Y5
-	VPUNPCKLWD     Y4, Y2, Y7
-	VPUNPCKHWD     Y4, Y2, Y2
-	VPUNPCKLWD     Y3, Y8, Y4
-	VPUNPCKHWD     Y3, Y8, Y3
-	VPUNPCKLWD     Y5, Y6, Y8
-	VPUNPCKHWD     Y5, Y6, Y5
-	VPUNPCKLWD     Y7, Y9, Y6
-	VPUNPCKHWD     Y7, Y9, Y7
-	VPUNPCKLWD     Y2, Y1, Y9
-	VPUNPCKHWD     Y2, Y1, Y1
-	VPMULHRSW      Y0, Y4, Y4
-	VPMINSW        words01f4<>+0(SB), Y4, Y4
-	VPMAXSW        wordsfe0c<>+0(SB), Y4, Y4
-	VMOVDQU        Y4, (AX)
+	VPUNPCKLWD     Y2, Y7, Y3
+	VPUNPCKHWD     Y2, Y7, Y2
+	VPUNPCKLWD     Y4, Y5, Y7
+	VPUNPCKHWD     Y4, Y5, Y4
+	VPUNPCKLWD     Y6, Y8, Y5
+	VPUNPCKHWD     Y6, Y8, Y6
+	VPUNPCKLWD     Y1, Y0, Y8
+	VPUNPCKHWD     Y1, Y0, Y0
+	VMOVDQU        Y3, (AX)
 	ADDQ           DX, AX
-	VPMULHRSW      Y0, Y3, Y3
-	VPMINSW        words01f4<>+0(SB), Y3, Y3
-	VPMAXSW        wordsfe0c<>+0(SB), Y3, Y3
-	VMOVDQU        Y3, (CX)
+	VMOVDQU        Y2, (CX)
 	ADDQ           DX, CX
-	VPMULHRSW      Y0, Y8, Y8
-	VPMINSW        words01f4<>+0(SB), Y8, Y8
-	VPMAXSW        wordsfe0c<>+0(SB), Y8, Y8
+	VMOVDQU        Y7, (AX)
+	ADDQ           DX, AX
+	VMOVDQU        Y4, (CX)
+	ADDQ           DX, CX
+	VMOVDQU        Y5, (AX)
+	ADDQ           DX, AX
+	VMOVDQU        Y6, (CX)
+	ADDQ           DX, CX
 	VMOVDQU        Y8, (AX)
 	ADDQ           DX, AX
-	VPMULHRSW      Y0, Y5, Y5
-	VPMINSW        words01f4<>+0(SB), Y5, Y5
-	VPMAXSW        wordsfe0c<>+0(SB), Y5, Y5
-	VMOVDQU        Y5, (CX)
+	VMOVDQU        Y0, (CX)
 	ADDQ           DX, CX
+	ADDQ           $+16, BX
+	DECQ           DI
+	JNZ            plain
+	VZEROUPPER
+	RET
+
+scale:
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      words01f4<>+0(SB), Y1
+	VMOVDQU      wordsfe0c<>+0(SB), Y2
+
+loop:
+	MOVLQSX        (SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y3
+	MOVLQSX        32(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y3, Y3
+	MOVLQSX        4(SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y4
+	MOVLQSX        36(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y4, Y4
+	MOVLQSX        8(SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y5
+	MOVLQSX        40(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y5, Y5
+	MOVLQSX        12(SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y6
+	MOVLQSX        44(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y6, Y6
+	MOVLQSX        16(SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y7
+	MOVLQSX        48(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y7, Y7
+	MOVLQSX        20(SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y8
+	MOVLQSX        52(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y8, Y8
+	MOVLQSX        24(SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y9
+	MOVLQSX        56(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y9, Y9
+	MOVLQSX        28(SI), R8
+	VBROADCASTI128 (BX)(R8*2), Y10
+	MOVLQSX        60(SI), R8
+	VINSERTI128    $0x01, (BX)(R8*2), Y10, Y10
+	VPUNPCKLWD     Y7, Y3, Y11
+	VPUNPCKHWD     Y7, Y3, Y3
+	VPUNPCKLWD     Y8, Y4, Y7
+	VPUNPCKHWD     Y8, Y4, Y4
+	VPUNPCKLWD     Y9, Y5, Y8
+	VPUNPCKHWD     Y9, Y5, Y5
+	VPUNPCKLWD     Y10, Y6, Y9
+	VPUNPCKHWD     Y10, Y6, Y6
+	VPUNPCKLWD     Y8, Y11, Y10
+	VPUNPCKHWD     Y8, Y11, Y8
+	VPUNPCKLWD     Y5, Y3, Y11
+	VPUNPCKHWD     Y5, Y3, Y3
+	VPUNPCKLWD     Y9, Y7, Y5
+	VPUNPCKHWD     Y9, Y7, Y7
+	VPUNPCKLWD     Y6, Y4, Y9
+	VPUNPCKHWD     Y6, Y4, Y4
+	VPUNPCKLWD     Y5, Y10, Y6
+	VPUNPCKHWD     Y5, Y10, Y5
+	VPUNPCKLWD     Y7, Y8, Y10
+	VPUNPCKHWD     Y7, Y8, Y7
+	VPUNPCKLWD     Y9, Y11, Y8
+	VPUNPCKHWD     Y9, Y11, Y9
+	VPUNPCKLWD     Y4, Y3, Y11
+	VPUNPCKHWD     Y4, Y3, Y3
 	VPMULHRSW      Y0, Y6, Y6
-	VPMINSW        words01f4<>+0(SB), Y6, Y6
-	VPMAXSW        wordsfe0c<>+0(SB), Y6, Y6
+	VPMINSW        Y1, Y6, Y6
+	VPMAXSW        Y2, Y6, Y6
 	VMOVDQU        Y6, (AX)
 	ADDQ           DX, AX
+	VPMULHRSW      Y0, Y5, Y5
+	VPMINSW        Y1, Y5, Y5
+	VPMAXSW        Y2, Y5, Y5
+	VMOVDQU        Y5, (CX)
+	ADDQ           DX, CX
+	VPMULHRSW      Y0, Y10, Y10
+	VPMINSW        Y1, Y10, Y10
+	VPMAXSW        Y2, Y10, Y10
+	VMOVDQU        Y10, (AX)
+	ADDQ           DX, AX
 	VPMULHRSW      Y0, Y7, Y7
-	VPMINSW        words01f4<>+0(SB), Y7, Y7
-	VPMAXSW        wordsfe0c<>+0(SB), Y7, Y7
+	VPMINSW        Y1, Y7, Y7
+	VPMAXSW        Y2, Y7, Y7
 	VMOVDQU        Y7, (CX)
 	ADDQ           DX, CX
-	VPMULHRSW      Y0, Y9, Y9
-	VPMINSW        words01f4<>+0(SB), Y9, Y9
-	VPMAXSW        wordsfe0c<>+0(SB), Y9, Y9
-	VMOVDQU        Y9, (AX)
+	VPMULHRSW      Y0, Y8, Y8
+	VPMINSW        Y1, Y8, Y8
+	VPMAXSW        Y2, Y8, Y8
+	VMOVDQU        Y8, (AX)
 	ADDQ           DX, AX
-	VPMULHRSW      Y0, Y1, Y1
-	VPMINSW        words01f4<>+0(SB), Y1, Y1
-	VPMAXSW        wordsfe0c<>+0(SB), Y1, Y1
-	VMOVDQU        Y1, (CX)
+	VPMULHRSW      Y0, Y9, Y9
+	VPMINSW        Y1, Y9, Y9
+	VPMAXSW        Y2, Y9, Y9
+	VMOVDQU        Y9, (CX)
+	ADDQ           DX, CX
+	VPMULHRSW      Y0, Y11, Y11
+	VPMINSW        Y1, Y11, Y11
+	VPMAXSW        Y2, Y11, Y11
+	VMOVDQU        Y11, (AX)
+	ADDQ           DX, AX
+	VPMULHRSW      Y0, Y3, Y3
+	VPMINSW        Y1, Y3, Y3
+	VPMAXSW        Y2, Y3, Y3
+	VMOVDQU        Y3, (CX)
 	ADDQ           DX, CX
 	ADDQ           $+16, BX
 	DECQ           DI
 	JNZ            loop
+	VZEROUPPER
+	RET
+
+// func transposeSoftAVX512(even *int16, odd *int16, strideBytes int, src *int16, starts *int32, tiles int, gain int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·transposeSoftAVX512(SB), NOSPLIT, $0-56
+	MOVQ  even+0(FP), AX
+	MOVQ  odd+8(FP), CX
+	MOVQ  strideBytes+16(FP), DX
+	MOVQ  src+24(FP), BX
+	MOVQ  starts+32(FP), SI
+	MOVQ  tiles+40(FP), DI
+	MOVQ  gain+48(FP), R8
+	TESTQ R8, R8
+	JNZ   scale
+
+plain:
+	MOVLQSX         (SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z0
+	MOVLQSX         32(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z0, Z0
+	MOVLQSX         64(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z0, Z0
+	MOVLQSX         96(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z0, Z0
+	MOVLQSX         4(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z1
+	MOVLQSX         36(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z1, Z1
+	MOVLQSX         68(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z1, Z1
+	MOVLQSX         100(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z1, Z1
+	MOVLQSX         8(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z2
+	MOVLQSX         40(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z2, Z2
+	MOVLQSX         72(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z2, Z2
+	MOVLQSX         104(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z2, Z2
+	MOVLQSX         12(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z3
+	MOVLQSX         44(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z3, Z3
+	MOVLQSX         76(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z3, Z3
+	MOVLQSX         108(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z3, Z3
+	MOVLQSX         16(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z4
+	MOVLQSX         48(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z4, Z4
+	MOVLQSX         80(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z4, Z4
+	MOVLQSX         112(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z4, Z4
+	MOVLQSX         20(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z5
+	MOVLQSX         52(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z5, Z5
+	MOVLQSX         84(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z5, Z5
+	MOVLQSX         116(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z5, Z5
+	MOVLQSX         24(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z6
+	MOVLQSX         56(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z6, Z6
+	MOVLQSX         88(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z6, Z6
+	MOVLQSX         120(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z6, Z6
+	MOVLQSX         28(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z7
+	MOVLQSX         60(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z7, Z7
+	MOVLQSX         92(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z7, Z7
+	MOVLQSX         124(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z7, Z7
+	VPUNPCKLWD      Z4, Z0, Z8
+	VPUNPCKHWD      Z4, Z0, Z0
+	VPUNPCKLWD      Z5, Z1, Z4
+	VPUNPCKHWD      Z5, Z1, Z1
+	VPUNPCKLWD      Z6, Z2, Z5
+	VPUNPCKHWD      Z6, Z2, Z2
+	VPUNPCKLWD      Z7, Z3, Z6
+	VPUNPCKHWD      Z7, Z3, Z3
+	VPUNPCKLWD      Z5, Z8, Z7
+	VPUNPCKHWD      Z5, Z8, Z5
+	VPUNPCKLWD      Z2, Z0, Z8
+	VPUNPCKHWD      Z2, Z0, Z0
+	VPUNPCKLWD      Z6, Z4, Z2
+	VPUNPCKHWD      Z6, Z4, Z4
+	VPUNPCKLWD      Z3, Z1, Z6
+	VPUNPCKHWD      Z3, Z1, Z1
+	VPUNPCKLWD      Z2, Z7, Z3
+	VPUNPCKHWD      Z2, Z7, Z2
+	VPUNPCKLWD      Z4, Z5, Z7
+	VPUNPCKHWD      Z4, Z5, Z4
+	VPUNPCKLWD      Z6, Z8, Z5
+	VPUNPCKHWD      Z6, Z8, Z6
+	VPUNPCKLWD      Z1, Z0, Z8
+	VPUNPCKHWD      Z1, Z0, Z0
+	VMOVDQU64       Z3, (AX)
+	ADDQ            DX, AX
+	VMOVDQU64       Z2, (CX)
+	ADDQ            DX, CX
+	VMOVDQU64       Z7, (AX)
+	ADDQ            DX, AX
+	VMOVDQU64       Z4, (CX)
+	ADDQ            DX, CX
+	VMOVDQU64       Z5, (AX)
+	ADDQ            DX, AX
+	VMOVDQU64       Z6, (CX)
+	ADDQ            DX, CX
+	VMOVDQU64       Z8, (AX)
+	ADDQ            DX, AX
+	VMOVDQU64       Z0, (CX)
+	ADDQ            DX, CX
+	ADDQ            $+16, BX
+	DECQ            DI
+	JNZ             plain
+	VZEROUPPER
+	RET
+
+scale:
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    words01f4<>+0(SB), Z1
+	VMOVDQU64    wordsfe0c<>+0(SB), Z2
+
+loop:
+	MOVLQSX         (SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z3
+	MOVLQSX         32(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z3, Z3
+	MOVLQSX         64(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z3, Z3
+	MOVLQSX         96(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z3, Z3
+	MOVLQSX         4(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z4
+	MOVLQSX         36(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z4, Z4
+	MOVLQSX         68(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z4, Z4
+	MOVLQSX         100(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z4, Z4
+	MOVLQSX         8(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z5
+	MOVLQSX         40(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z5, Z5
+	MOVLQSX         72(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z5, Z5
+	MOVLQSX         104(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z5, Z5
+	MOVLQSX         12(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z6
+	MOVLQSX         44(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z6, Z6
+	MOVLQSX         76(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z6, Z6
+	MOVLQSX         108(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z6, Z6
+	MOVLQSX         16(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z7
+	MOVLQSX         48(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z7, Z7
+	MOVLQSX         80(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z7, Z7
+	MOVLQSX         112(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z7, Z7
+	MOVLQSX         20(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z8
+	MOVLQSX         52(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z8, Z8
+	MOVLQSX         84(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z8, Z8
+	MOVLQSX         116(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z8, Z8
+	MOVLQSX         24(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z9
+	MOVLQSX         56(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z9, Z9
+	MOVLQSX         88(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z9, Z9
+	MOVLQSX         120(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z9, Z9
+	MOVLQSX         28(SI), R8
+	VBROADCASTI32X4 (BX)(R8*2), Z10
+	MOVLQSX         60(SI), R8
+	VINSERTI32X4    $0x01, (BX)(R8*2), Z10, Z10
+	MOVLQSX         92(SI), R8
+	VINSERTI32X4    $0x02, (BX)(R8*2), Z10, Z10
+	MOVLQSX         124(SI), R8
+	VINSERTI32X4    $0x03, (BX)(R8*2), Z10, Z10
+	VPUNPCKLWD      Z7, Z3, Z11
+	VPUNPCKHWD      Z7, Z3, Z3
+	VPUNPCKLWD      Z8, Z4, Z7
+	VPUNPCKHWD      Z8, Z4, Z4
+	VPUNPCKLWD      Z9, Z5, Z8
+	VPUNPCKHWD      Z9, Z5, Z5
+	VPUNPCKLWD      Z10, Z6, Z9
+	VPUNPCKHWD      Z10, Z6, Z6
+	VPUNPCKLWD      Z8, Z11, Z10
+	VPUNPCKHWD      Z8, Z11, Z8
+	VPUNPCKLWD      Z5, Z3, Z11
+	VPUNPCKHWD      Z5, Z3, Z3
+	VPUNPCKLWD      Z9, Z7, Z5
+	VPUNPCKHWD      Z9, Z7, Z7
+	VPUNPCKLWD      Z6, Z4, Z9
+	VPUNPCKHWD      Z6, Z4, Z4
+	VPUNPCKLWD      Z5, Z10, Z6
+	VPUNPCKHWD      Z5, Z10, Z5
+	VPUNPCKLWD      Z7, Z8, Z10
+	VPUNPCKHWD      Z7, Z8, Z7
+	VPUNPCKLWD      Z9, Z11, Z8
+	VPUNPCKHWD      Z9, Z11, Z9
+	VPUNPCKLWD      Z4, Z3, Z11
+	VPUNPCKHWD      Z4, Z3, Z3
+	VPMULHRSW       Z0, Z6, Z6
+	VPMINSW         Z1, Z6, Z6
+	VPMAXSW         Z2, Z6, Z6
+	VMOVDQU64       Z6, (AX)
+	ADDQ            DX, AX
+	VPMULHRSW       Z0, Z5, Z5
+	VPMINSW         Z1, Z5, Z5
+	VPMAXSW         Z2, Z5, Z5
+	VMOVDQU64       Z5, (CX)
+	ADDQ            DX, CX
+	VPMULHRSW       Z0, Z10, Z10
+	VPMINSW         Z1, Z10, Z10
+	VPMAXSW         Z2, Z10, Z10
+	VMOVDQU64       Z10, (AX)
+	ADDQ            DX, AX
+	VPMULHRSW       Z0, Z7, Z7
+	VPMINSW         Z1, Z7, Z7
+	VPMAXSW         Z2, Z7, Z7
+	VMOVDQU64       Z7, (CX)
+	ADDQ            DX, CX
+	VPMULHRSW       Z0, Z8, Z8
+	VPMINSW         Z1, Z8, Z8
+	VPMAXSW         Z2, Z8, Z8
+	VMOVDQU64       Z8, (AX)
+	ADDQ            DX, AX
+	VPMULHRSW       Z0, Z9, Z9
+	VPMINSW         Z1, Z9, Z9
+	VPMAXSW         Z2, Z9, Z9
+	VMOVDQU64       Z9, (CX)
+	ADDQ            DX, CX
+	VPMULHRSW       Z0, Z11, Z11
+	VPMINSW         Z1, Z11, Z11
+	VPMAXSW         Z2, Z11, Z11
+	VMOVDQU64       Z11, (AX)
+	ADDQ            DX, AX
+	VPMULHRSW       Z0, Z3, Z3
+	VPMINSW         Z1, Z3, Z3
+	VPMAXSW         Z2, Z3, Z3
+	VMOVDQU64       Z3, (CX)
+	ADDQ            DX, CX
+	ADDQ            $+16, BX
+	DECQ            DI
+	JNZ             loop
 	VZEROUPPER
 	RET
 
@@ -1211,6 +1561,198 @@ loop:
 	ADDQ        $+128, BX
 	DECQ        SI
 	JNZ         loop
+	VZEROUPPER
+	RET
+
+DATA byBytesWide<>+0(SB)/8, $0x0105090d0004080c
+DATA byBytesWide<>+8(SB)/8, $0x03070b0f02060a0e
+DATA byBytesWide<>+16(SB)/8, $0x0105090d0004080c
+DATA byBytesWide<>+24(SB)/8, $0x03070b0f02060a0e
+DATA byBytesWide<>+32(SB)/8, $0x0105090d0004080c
+DATA byBytesWide<>+40(SB)/8, $0x03070b0f02060a0e
+DATA byBytesWide<>+48(SB)/8, $0x0105090d0004080c
+DATA byBytesWide<>+56(SB)/8, $0x03070b0f02060a0e
+GLOBL byBytesWide<>(SB), RODATA|NOPTR, $64
+
+DATA firstPlanes<>+0(SB)/8, $0x0000000000000004
+DATA firstPlanes<>+8(SB)/8, $0x000000080000000c
+DATA firstPlanes<>+16(SB)/8, $0x0000001000000014
+DATA firstPlanes<>+24(SB)/8, $0x000000180000001c
+DATA firstPlanes<>+32(SB)/8, $0x0000000100000005
+DATA firstPlanes<>+40(SB)/8, $0x000000090000000d
+DATA firstPlanes<>+48(SB)/8, $0x0000001100000015
+DATA firstPlanes<>+56(SB)/8, $0x000000190000001d
+GLOBL firstPlanes<>(SB), RODATA|NOPTR, $64
+
+DATA lastPlanes<>+0(SB)/8, $0x0000000200000006
+DATA lastPlanes<>+8(SB)/8, $0x0000000a0000000e
+DATA lastPlanes<>+16(SB)/8, $0x0000001200000016
+DATA lastPlanes<>+24(SB)/8, $0x0000001a0000001e
+DATA lastPlanes<>+32(SB)/8, $0x0000000300000007
+DATA lastPlanes<>+40(SB)/8, $0x0000000b0000000f
+DATA lastPlanes<>+48(SB)/8, $0x0000001300000017
+DATA lastPlanes<>+56(SB)/8, $0x0000001b0000001f
+GLOBL lastPlanes<>(SB), RODATA|NOPTR, $64
+
+// func transposeBitsAVX512(dst *uint8, columnStride int, src *uint8, pairs int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·transposeBitsAVX512(SB), NOSPLIT, $0-32
+	MOVQ      dst+0(FP), AX
+	MOVQ      columnStride+8(FP), CX
+	MOVQ      src+16(FP), DX
+	VMOVDQU64 byBytesWide<>+0(SB), Z0
+	MOVQ      pairs+24(FP), BX
+
+loop:
+	VMOVDQU64  (DX), Z1
+	VPSHUFB    Z0, Z1, Z1
+	VMOVDQU64  64(DX), Z2
+	VPSHUFB    Z0, Z2, Z2
+	VMOVDQU64  128(DX), Z3
+	VPSHUFB    Z0, Z3, Z3
+	VMOVDQU64  192(DX), Z4
+	VPSHUFB    Z0, Z4, Z4
+	MOVQ       AX, SI
+	VMOVDQU64  firstPlanes<>+0(SB), Z5
+	VMOVDQU64  firstPlanes<>+0(SB), Z6
+	VPERMI2D   Z2, Z1, Z5
+	VPERMI2D   Z4, Z3, Z6
+	VSHUFI64X2 $0x44, Z6, Z5, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z7, Z7, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z7, Z7, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z7, Z7, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z7, Z7, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z7, Z7, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z7, Z7, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z7, Z7, Z7
+	VPMOVB2M   Z7, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VSHUFI64X2 $0xee, Z6, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VMOVDQU64  lastPlanes<>+0(SB), Z5
+	VMOVDQU64  lastPlanes<>+0(SB), Z6
+	VPERMI2D   Z2, Z1, Z5
+	VPERMI2D   Z4, Z3, Z6
+	VSHUFI64X2 $0x44, Z6, Z5, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VSHUFI64X2 $0xee, Z6, Z5, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, (SI)
+	ADDQ       CX, SI
+	ADDQ       $0x08, AX
+	ADDQ       $+256, DX
+	DECQ       BX
+	JNZ        loop
 	VZEROUPPER
 	RET
 
@@ -1504,28 +2046,485 @@ DATA bigEndian<>+0(SB)/8, $0x08090a0b0c0d0e0f
 DATA bigEndian<>+8(SB)/8, $0x0001020304050607
 GLOBL bigEndian<>(SB), RODATA|NOPTR, $16
 
-// func foldCRCAVX2(dst *[16]uint8, data *uint8, folds int, powers *[2]uint64)
+// func foldCRCAVX2(dst *[16]uint8, data *uint8, wide int, narrow int, powers *[4]uint64)
 // Requires: AVX, PCLMULQDQ
-TEXT ·foldCRCAVX2(SB), NOSPLIT, $0-32
+TEXT ·foldCRCAVX2(SB), NOSPLIT, $0-40
 	MOVQ    data+8(FP), AX
 	VMOVDQU bigEndian<>+0(SB), X0
-	MOVQ    powers+24(FP), CX
+	MOVQ    powers+32(FP), CX
 	VMOVDQU (CX), X1
-	VMOVDQU (AX), X2
-	VPSHUFB X0, X2, X2
-	MOVQ    folds+16(FP), CX
+	MOVQ    powers+32(FP), CX
+	VMOVDQU 16(CX), X2
+	VMOVDQU (AX), X3
+	VPSHUFB X0, X3, X3
+	ADDQ    $+16, AX
+	VMOVDQU (AX), X4
+	VPSHUFB X0, X4, X4
+	ADDQ    $+16, AX
+	VMOVDQU (AX), X5
+	VPSHUFB X0, X5, X5
+	ADDQ    $+16, AX
+	VMOVDQU (AX), X6
+	VPSHUFB X0, X6, X6
+	ADDQ    $+16, AX
+	MOVQ    wide+16(FP), CX
+	TESTQ   CX, CX
+	JZ      byFourDone
+
+byFour:
+	VMOVDQU    (AX), X7
+	VPSHUFB    X0, X7, X7
+	ADDQ       $+16, AX
+	VPCLMULQDQ $0x00, X2, X3, X8
+	VPCLMULQDQ $0x11, X2, X3, X3
+	VPXOR      X7, X8, X8
+	VPXOR      X8, X3, X3
+	VMOVDQU    (AX), X7
+	VPSHUFB    X0, X7, X7
+	ADDQ       $+16, AX
+	VPCLMULQDQ $0x00, X2, X4, X8
+	VPCLMULQDQ $0x11, X2, X4, X4
+	VPXOR      X7, X8, X8
+	VPXOR      X8, X4, X4
+	VMOVDQU    (AX), X7
+	VPSHUFB    X0, X7, X7
+	ADDQ       $+16, AX
+	VPCLMULQDQ $0x00, X2, X5, X8
+	VPCLMULQDQ $0x11, X2, X5, X5
+	VPXOR      X7, X8, X8
+	VPXOR      X8, X5, X5
+	VMOVDQU    (AX), X7
+	VPSHUFB    X0, X7, X7
+	ADDQ       $+16, AX
+	VPCLMULQDQ $0x00, X2, X6, X8
+	VPCLMULQDQ $0x11, X2, X6, X6
+	VPXOR      X7, X8, X8
+	VPXOR      X8, X6, X6
+	DECQ       CX
+	JNZ        byFour
+
+byFourDone:
+	VPCLMULQDQ $0x00, X1, X3, X2
+	VPCLMULQDQ $0x11, X1, X3, X3
+	VPXOR      X4, X2, X2
+	VPXOR      X2, X3, X3
+	VPCLMULQDQ $0x00, X1, X3, X2
+	VPCLMULQDQ $0x11, X1, X3, X3
+	VPXOR      X5, X2, X2
+	VPXOR      X2, X3, X3
+	VPCLMULQDQ $0x00, X1, X3, X2
+	VPCLMULQDQ $0x11, X1, X3, X3
+	VPXOR      X6, X2, X2
+	VPXOR      X2, X3, X3
+	MOVQ       narrow+24(FP), CX
+	TESTQ      CX, CX
+	JZ         byOneDone
+
+byOne:
+	VMOVDQU    (AX), X2
+	VPSHUFB    X0, X2, X2
+	ADDQ       $+16, AX
+	VPCLMULQDQ $0x00, X1, X3, X4
+	VPCLMULQDQ $0x11, X1, X3, X3
+	VPXOR      X2, X4, X4
+	VPXOR      X4, X3, X3
+	DECQ       CX
+	JNZ        byOne
+
+byOneDone:
+	VPSHUFB X0, X3, X3
+	MOVQ    dst+0(FP), AX
+	VMOVDQU X3, (AX)
+	RET
+
+DATA shifts<>+0(SB)/8, $0x0000000000000000
+DATA shifts<>+8(SB)/8, $0x0000000000000008
+DATA shifts<>+16(SB)/8, $0x000000000000ffff
+DATA shifts<>+24(SB)/8, $0x0000000000000000
+DATA shifts<>+32(SB)/8, $0x0000000000000001
+DATA shifts<>+40(SB)/8, $0x0000000000000007
+DATA shifts<>+48(SB)/8, $0x000000000000fefe
+DATA shifts<>+56(SB)/8, $0x0000000000000000
+DATA shifts<>+64(SB)/8, $0x0000000000000002
+DATA shifts<>+72(SB)/8, $0x0000000000000006
+DATA shifts<>+80(SB)/8, $0x000000000000fcfc
+DATA shifts<>+88(SB)/8, $0x0000000000000000
+DATA shifts<>+96(SB)/8, $0x0000000000000003
+DATA shifts<>+104(SB)/8, $0x0000000000000005
+DATA shifts<>+112(SB)/8, $0x000000000000f8f8
+DATA shifts<>+120(SB)/8, $0x0000000000000000
+DATA shifts<>+128(SB)/8, $0x0000000000000004
+DATA shifts<>+136(SB)/8, $0x0000000000000004
+DATA shifts<>+144(SB)/8, $0x000000000000f0f0
+DATA shifts<>+152(SB)/8, $0x0000000000000000
+DATA shifts<>+160(SB)/8, $0x0000000000000005
+DATA shifts<>+168(SB)/8, $0x0000000000000003
+DATA shifts<>+176(SB)/8, $0x000000000000e0e0
+DATA shifts<>+184(SB)/8, $0x0000000000000000
+DATA shifts<>+192(SB)/8, $0x0000000000000006
+DATA shifts<>+200(SB)/8, $0x0000000000000002
+DATA shifts<>+208(SB)/8, $0x000000000000c0c0
+DATA shifts<>+216(SB)/8, $0x0000000000000000
+DATA shifts<>+224(SB)/8, $0x0000000000000007
+DATA shifts<>+232(SB)/8, $0x0000000000000001
+DATA shifts<>+240(SB)/8, $0x0000000000008080
+DATA shifts<>+248(SB)/8, $0x0000000000000000
+DATA shifts<>+256(SB)/8, $0x0000000000000008
+DATA shifts<>+264(SB)/8, $0x0000000000000000
+DATA shifts<>+272(SB)/8, $0x0000000000000000
+DATA shifts<>+280(SB)/8, $0x0000000000000000
+GLOBL shifts<>(SB), RODATA|NOPTR, $288
+
+// func shiftBytesAVX2(dst *uint8, src *uint8, places int, vectors int)
+// Requires: AVX, AVX2
+TEXT ·shiftBytesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	LEAQ         shifts<>+0(SB), DX
+	MOVQ         places+16(FP), BX
+	SHLQ         $0x05, BX
+	VMOVQ        (DX)(BX*1), X0
+	VMOVQ        8(DX)(BX*1), X1
+	VPBROADCASTW 16(DX)(BX*1), Y2
+	MOVQ         vectors+24(FP), DX
 
 loop:
-	ADDQ       $+16, AX
-	VMOVDQU    (AX), X3
-	VPSHUFB    X0, X3, X3
-	VPCLMULQDQ $0x00, X1, X2, X4
-	VPCLMULQDQ $0x11, X1, X2, X2
-	VPXOR      X3, X4, X4
-	VPXOR      X4, X2, X2
-	DECQ       CX
+	VMOVDQU (CX), Y3
+	VMOVDQU 1(CX), Y4
+	VPSLLW  X0, Y3, Y3
+	VPSRLW  X1, Y4, Y4
+	VPAND   Y2, Y3, Y3
+	VPANDN  Y4, Y2, Y4
+	VPOR    Y4, Y3, Y3
+	VMOVDQU Y3, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	DECQ    DX
+	JNZ     loop
+	VZEROUPPER
+	RET
+
+// func joinColumnsAVX2(dst *uint8, columns *uint8, places *uint16, n int)
+// Requires: AVX, AVX2, BMI2
+TEXT ·joinColumnsAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ columns+8(FP), CX
+	MOVQ places+16(FP), DX
+	LEAQ shifts<>+0(SB), BX
+	MOVQ n+24(FP), SI
+
+loop:
+	MOVWQZX      (DX), DI
+	MOVWQZX      2(DX), R8
+	MOVQ         R8, R10
+	ANDQ         $0x07, R10
+	SHRQ         $0x03, R8
+	MOVQ         $0x00000008, R9
+	SUBQ         R10, R9
+	MOVBQZX      (CX)(DI*1), R11
+	MOVBQZX      (AX)(R8*1), R12
+	SHRXQ        R10, R11, R11
+	SHRXQ        R9, R12, R12
+	SHLXQ        R9, R12, R12
+	ORQ          R12, R11
+	MOVB         R11, (AX)(R8*1)
+	SHLQ         $0x05, R9
+	VMOVQ        (BX)(R9*1), X0
+	VMOVQ        8(BX)(R9*1), X1
+	VPBROADCASTW 16(BX)(R9*1), Y2
+	VMOVDQU      (CX)(DI*1), Y3
+	VMOVDQU      1(CX)(DI*1), Y4
+	VPSLLW       X0, Y3, Y3
+	VPSRLW       X1, Y4, Y4
+	VPAND        Y2, Y3, Y3
+	VPANDN       Y4, Y2, Y4
+	VPOR         Y4, Y3, Y3
+	VMOVDQU      Y3, 1(AX)(R8*1)
+	VMOVDQU      32(CX)(DI*1), Y3
+	VMOVDQU      33(CX)(DI*1), Y4
+	VPSLLW       X0, Y3, Y3
+	VPSRLW       X1, Y4, Y4
+	VPAND        Y2, Y3, Y3
+	VPANDN       Y4, Y2, Y4
+	VPOR         Y4, Y3, Y3
+	VMOVDQU      Y3, 33(AX)(R8*1)
+	ADDQ         $+4, DX
+	DECQ         SI
+	JNZ          loop
+	VZEROUPPER
+	RET
+
+// func splitLanesAVX2(dst *uint8, bits *uint8, starts *int32, eights int)
+// Requires: AVX, AVX2
+TEXT ·splitLanesAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ bits+8(FP), CX
+	MOVQ starts+16(FP), DX
+	LEAQ shifts<>+0(SB), BX
+	MOVQ eights+24(FP), SI
+
+loop:
+	MOVLQSX      28(DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y3
+	VMOVDQU      1(CX)(DI*1), Y4
+	VPSLLW       X0, Y3, Y3
+	VPSRLW       X1, Y4, Y4
+	VPAND        Y2, Y3, Y3
+	VPANDN       Y4, Y2, Y4
+	VPOR         Y4, Y3, Y3
+	MOVLQSX      24(DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y4
+	VMOVDQU      1(CX)(DI*1), Y5
+	VPSLLW       X0, Y4, Y4
+	VPSRLW       X1, Y5, Y5
+	VPAND        Y2, Y4, Y4
+	VPANDN       Y5, Y2, Y5
+	VPOR         Y5, Y4, Y4
+	MOVLQSX      20(DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y5
+	VMOVDQU      1(CX)(DI*1), Y6
+	VPSLLW       X0, Y5, Y5
+	VPSRLW       X1, Y6, Y6
+	VPAND        Y2, Y5, Y5
+	VPANDN       Y6, Y2, Y6
+	VPOR         Y6, Y5, Y5
+	MOVLQSX      16(DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y6
+	VMOVDQU      1(CX)(DI*1), Y7
+	VPSLLW       X0, Y6, Y6
+	VPSRLW       X1, Y7, Y7
+	VPAND        Y2, Y6, Y6
+	VPANDN       Y7, Y2, Y7
+	VPOR         Y7, Y6, Y6
+	MOVLQSX      12(DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y7
+	VMOVDQU      1(CX)(DI*1), Y8
+	VPSLLW       X0, Y7, Y7
+	VPSRLW       X1, Y8, Y8
+	VPAND        Y2, Y7, Y7
+	VPANDN       Y8, Y2, Y8
+	VPOR         Y8, Y7, Y7
+	MOVLQSX      8(DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y8
+	VMOVDQU      1(CX)(DI*1), Y9
+	VPSLLW       X0, Y8, Y8
+	VPSRLW       X1, Y9, Y9
+	VPAND        Y2, Y8, Y8
+	VPANDN       Y9, Y2, Y9
+	VPOR         Y9, Y8, Y8
+	MOVLQSX      4(DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y9
+	VMOVDQU      1(CX)(DI*1), Y10
+	VPSLLW       X0, Y9, Y9
+	VPSRLW       X1, Y10, Y10
+	VPAND        Y2, Y9, Y9
+	VPANDN       Y10, Y2, Y10
+	VPOR         Y10, Y9, Y9
+	MOVLQSX      (DX), DI
+	MOVQ         DI, R8
+	ANDQ         $0x07, R8
+	SHRQ         $0x03, DI
+	SHLQ         $0x05, R8
+	VMOVQ        (BX)(R8*1), X0
+	VMOVQ        8(BX)(R8*1), X1
+	VPBROADCASTW 16(BX)(R8*1), Y2
+	VMOVDQU      (CX)(DI*1), Y10
+	VMOVDQU      1(CX)(DI*1), Y11
+	VPSLLW       X0, Y10, Y10
+	VPSRLW       X1, Y11, Y11
+	VPAND        Y2, Y10, Y10
+	VPANDN       Y11, Y2, Y11
+	VPOR         Y11, Y10, Y10
+	VPUNPCKLDQ   Y5, Y3, Y0
+	VPUNPCKHDQ   Y5, Y3, Y1
+	VPUNPCKLDQ   Y6, Y4, Y2
+	VPUNPCKHDQ   Y6, Y4, Y3
+	VPUNPCKLDQ   Y9, Y7, Y4
+	VPUNPCKHDQ   Y9, Y7, Y5
+	VPUNPCKLDQ   Y10, Y8, Y6
+	VPUNPCKHDQ   Y10, Y8, Y7
+	VPUNPCKLDQ   Y2, Y0, Y8
+	VPUNPCKHDQ   Y2, Y0, Y0
+	VPUNPCKLDQ   Y3, Y1, Y2
+	VPUNPCKHDQ   Y3, Y1, Y1
+	VPUNPCKLDQ   Y6, Y4, Y3
+	VPUNPCKHDQ   Y6, Y4, Y4
+	VPUNPCKLDQ   Y7, Y5, Y6
+	VPUNPCKHDQ   Y7, Y5, Y5
+	VPERM2I128   $0x20, Y3, Y8, Y7
+	VMOVDQU      Y7, (AX)
+	VPERM2I128   $0x20, Y4, Y0, Y7
+	VMOVDQU      Y7, 128(AX)
+	VPERM2I128   $0x20, Y6, Y2, Y2
+	VMOVDQU      Y2, 256(AX)
+	VPERM2I128   $0x20, Y5, Y1, Y1
+	VMOVDQU      Y1, 384(AX)
+	VPERM2I128   $0x31, Y3, Y8, Y1
+	VMOVDQU      Y1, 512(AX)
+	VPERM2I128   $0x31, Y4, Y0, Y0
+	VMOVDQU      Y0, 640(AX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, AX
+	DECQ         SI
+	JNZ          loop
+	VZEROUPPER
+	RET
+
+// func pairParitiesAVX2(dst *uint8, first *uint8, second *uint8, vectors int)
+// Requires: AVX, AVX2
+TEXT ·pairParitiesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         first+8(FP), CX
+	MOVQ         second+16(FP), DX
+	MOVQ         $0x00000001, BX
+	LEAQ         shifts<>+0(SB), SI
+	SHLQ         $0x05, BX
+	VMOVQ        (SI)(BX*1), X0
+	VMOVQ        8(SI)(BX*1), X1
+	VPBROADCASTW 16(SI)(BX*1), Y2
+	MOVQ         vectors+24(FP), BX
+
+loop:
+	VMOVDQU    (CX), Y3
+	VMOVDQU    (DX), Y4
+	VMOVDQU    1(DX), Y5
+	VPSLLW     X0, Y4, Y4
+	VPSRLW     X1, Y5, Y5
+	VPAND      Y2, Y4, Y4
+	VPANDN     Y5, Y2, Y5
+	VPOR       Y5, Y4, Y4
+	VPUNPCKLDQ Y4, Y3, Y5
+	VPUNPCKHDQ Y4, Y3, Y4
+	VPERM2I128 $0x20, Y4, Y5, Y3
+	VPERM2I128 $0x31, Y4, Y5, Y4
+	VMOVDQU    Y3, (AX)
+	VMOVDQU    Y4, 32(AX)
+	ADDQ       $+32, CX
+	ADDQ       $+32, DX
+	ADDQ       $+64, AX
+	DECQ       BX
 	JNZ        loop
-	VPSHUFB    X0, X2, X2
-	MOVQ       dst+0(FP), AX
-	VMOVDQU    X2, (AX)
+	VZEROUPPER
+	RET
+
+DATA response<>+0(SB)/8, $0x01e5cb972e5cb973
+DATA response<>+8(SB)/8, $0x0000000000000000
+GLOBL response<>(SB), RODATA|NOPTR, $16
+
+DATA lowSeven<>+0(SB)/8, $0x8000010203040506
+DATA lowSeven<>+8(SB)/8, $0x8080808080808080
+GLOBL lowSeven<>(SB), RODATA|NOPTR, $16
+
+DATA highSeven<>+0(SB)/8, $0x800708090a0b0c0d
+DATA highSeven<>+8(SB)/8, $0x8080808080808080
+GLOBL highSeven<>(SB), RODATA|NOPTR, $16
+
+// func parityAVX2(dst *uint8, block *uint8, steps int)
+// Requires: AVX, PCLMULQDQ
+TEXT ·parityAVX2(SB), NOSPLIT, $0-24
+	MOVQ    dst+0(FP), AX
+	MOVQ    block+8(FP), CX
+	VMOVDQU response<>+0(SB), X0
+	VMOVDQU lowSeven<>+0(SB), X1
+	VMOVDQU highSeven<>+0(SB), X2
+	VPXOR   X3, X3, X3
+	MOVQ    steps+16(FP), DX
+
+loop:
+	VMOVQ      (CX), X4
+	VPSHUFB    X1, X4, X4
+	VPCLMULQDQ $0x00, X0, X4, X4
+	VPSHUFB    X1, X3, X5
+	VPXOR      X4, X3, X3
+	VPSHUFB    X2, X3, X4
+	VPXOR      X5, X4, X4
+	VMOVQ      X4, (AX)
+	ADDQ       $+7, CX
+	ADDQ       $+7, AX
+	DECQ       DX
+	JNZ        loop
+	RET
+
+// func goldAVX2(bits *uint8, rings *[2][1024]uint8, vectors int)
+// Requires: AVX, AVX2
+TEXT ·goldAVX2(SB), NOSPLIT, $0-24
+	MOVQ bits+0(FP), AX
+	MOVQ rings+8(FP), CX
+	XORQ DX, DX
+	MOVQ vectors+16(FP), BX
+
+loop:
+	VMOVDQU (CX)(DX*1), Y0
+	VMOVDQU 1024(CX)(DX*1), Y1
+	VPXOR   Y0, Y1, Y2
+	VPXOR   (AX), Y2, Y2
+	VMOVDQU Y2, (AX)
+	LEAQ    32(DX), SI
+	ANDQ    $0x000003ff, SI
+	LEAQ    96(DX), DI
+	ANDQ    $0x000003ff, DI
+	LEAQ    992(DX), R8
+	ANDQ    $0x000003ff, R8
+	VPXOR   (CX)(DI*1), Y0, Y0
+	LEAQ    64(DX), DX
+	ANDQ    $0x000003ff, DX
+	VPXOR   1024(CX)(SI*1), Y1, Y1
+	VPXOR   1024(CX)(DX*1), Y1, Y1
+	VPXOR   1024(CX)(DI*1), Y1, Y1
+	VMOVDQU Y0, (CX)(R8*1)
+	VMOVDQU Y1, 1024(CX)(R8*1)
+	MOVQ    SI, DX
+	ADDQ    $+32, AX
+	DECQ    BX
+	JNZ     loop
+	VZEROUPPER
 	RET

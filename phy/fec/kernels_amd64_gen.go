@@ -47,7 +47,13 @@ func decideAVX2(dst *uint8, a *int16, b *int16, n int)
 func transposeSoftAVX2(even *int16, odd *int16, strideBytes int, src *int16, starts *int32, tiles int, gain int)
 
 //go:noescape
+func transposeSoftAVX512(even *int16, odd *int16, strideBytes int, src *int16, starts *int32, tiles int, gain int)
+
+//go:noescape
 func transposeBitsAVX2(dst *uint8, columnStride int, tileStride int, src *uint8, tiles int)
+
+//go:noescape
+func transposeBitsAVX512(dst *uint8, columnStride int, src *uint8, pairs int)
 
 //go:noescape
 func permuteBitsAVX2(dst *uint8, src *uint8, rows *uint8, lanes *uint8, n int)
@@ -65,4 +71,22 @@ func flipSignsAVX2(soft *int16, sequence *uint8, vectors int)
 func flipSignsAVX512(soft *int16, sequence *uint8, vectors int)
 
 //go:noescape
-func foldCRCAVX2(dst *[16]uint8, data *uint8, folds int, powers *[2]uint64)
+func foldCRCAVX2(dst *[16]uint8, data *uint8, wide int, narrow int, powers *[4]uint64)
+
+//go:noescape
+func shiftBytesAVX2(dst *uint8, src *uint8, places int, vectors int)
+
+//go:noescape
+func joinColumnsAVX2(dst *uint8, columns *uint8, places *uint16, n int)
+
+//go:noescape
+func splitLanesAVX2(dst *uint8, bits *uint8, starts *int32, eights int)
+
+//go:noescape
+func pairParitiesAVX2(dst *uint8, first *uint8, second *uint8, vectors int)
+
+//go:noescape
+func parityAVX2(dst *uint8, block *uint8, steps int)
+
+//go:noescape
+func goldAVX2(bits *uint8, rings *[2][1024]uint8, vectors int)

@@ -17,6 +17,8 @@ type circularBuffer struct {
 	// For residue i, where d0[i], d0[i+32], ... begin, and where d1[i], d2[i+1],
 	// d1[i+32], d2[i+33], ... do. That leaves d2[0], just before residue 31.
 	systematic, parity [32]int32
+	// The same in the order of the buffer.
+	systematicPlaces, parityPlaces [32]place
 }
 
 func newCircularBuffer(k int) circularBuffer {
@@ -28,6 +30,7 @@ func newCircularBuffer(k int) circularBuffer {
 			parity++
 		}
 		c.systematic[i], c.parity[i] = int32(systematic), int32(parity)
+		c.systematicPlaces[column], c.parityPlaces[column] = newPlace(i, c.systematic[i]), newPlace(i, c.parity[i])
 		systematic += c.height(i)
 		parity += 2 * c.height(i)
 	}

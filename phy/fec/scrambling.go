@@ -10,7 +10,7 @@ func Gold(dst []byte, cinit uint32) {
 
 // Scramble adds the sequence c(n) to bits, in place.
 func Scramble(bits []byte, cinit uint32) {
-	newGold(cinit).scramble(bits)
+	scramble(bits, newGold(cinit))
 }
 
 // Descramble negates each soft bit for which c(n) is 1.

@@ -9,7 +9,7 @@ import (
 func TestScrambling(t *testing.T) {
 	atEachLevel(t, func(t *testing.T) {
 		random := newRandom(2)
-		for n := 0; n < 9000; n += 1 + n/20 {
+		for n := 0; n < 100000; n += 1 + n/20 {
 			cinit := random.Uint32() >> 1
 			c := specGold((n+7)/8*8, cinit)
 			got := randomBytes(random, len(c)/8)

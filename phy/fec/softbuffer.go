@@ -13,7 +13,7 @@ type SoftBuffer struct {
 func (s *SoftBuffer) Reset() { s.payloadBytes = 0 }
 
 // prepare makes room for a transport block, unless the buffer holds one of that
-// size. If it reports fresh, the caller must clear each circular buffer.
+// size. If it reports fresh, the caller must overwrite the circular buffer of each code block that fails.
 func (s *SoftBuffer) prepare(payloadBytes int, blocks segments) (fresh bool) {
 	if s.payloadBytes == payloadBytes {
 		return false

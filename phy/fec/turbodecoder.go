@@ -19,8 +19,8 @@ const (
 // The decoder holds no pointers and is allocated alone, which aligns its rows.
 type turboDecoder struct {
 	alpha      alphas
-	streams    [3][softRoom]int16 // in natural order
-	systematic [softRoom]int16    // from here on, in rows
+	waiting    [softRoom + maxLanes]int16 // the second parity in natural order
+	systematic [softRoom]int16            // from here on, in rows
 	parity     [2][softRoom]int16
 	input      [2][softRoom]int16
 	extrinsic  [softRoom]int16
@@ -41,29 +41,28 @@ func (d *turboDecoder) decode(p *blockPlan, b codeBlock, circle []int16, iterati
 	n, warmUp := p.rows*maxLanes, warmUpBits(b)
 	first, second, systematic := d.input[0][:n], d.input[1][:n], d.systematic[:n]
 	extrinsic := d.extrinsic[:n]
-	passes := func() bool {
-		decide(d.decisions[:], first, extrinsic, p.rows, p.lanes)
+	passes := func(input []int16) bool {
+		decide(d.decisions[:], input, extrinsic, p.rows, p.lanes)
 		p.join(d.block[:], d.decisions[:], &d.columns)
 		return check != nil && check.sum(d.block[:], b.k) == 0
 	}
 
-	copy(first, systematic)
-	for i := range iterations {
-		d.runConstituent(0, &p.windows, warmUp)
-		if check != nil && passes() {
+	for i, input := 0, systematic; i < iterations; i, input = i+1, first {
+		d.runConstituent(0, input, &p.windows, warmUp)
+		if check != nil && passes(input) {
 			return true
 		}
 		addSaturating(extrinsic, systematic)
 		permuteRows(second, extrinsic, p.interleave, p.lanes)
 		if i == 0 {
-			p.toRows(d.parity[1][:], d.streams[2][:])
+			p.toRows(d.parity[1][:], d.secondParity())
 		}
-		d.runConstituent(1, &p.windows, warmUp)
+		d.runConstituent(1, second, &p.windows, warmUp)
 		permuteRows(first, extrinsic, p.deinterleave, p.lanes)
 		if check != nil || i == iterations-1 {
 			// The second decoder's input, back in natural order, completes the decision.
 			permuteRows(extrinsic, second, p.deinterleave, p.lanes)
-			if passes() {
+			if passes(first) {
 				return true
 			}
 		}
@@ -86,16 +85,17 @@ func warmUpBits(b codeBlock) int {
 
 // load undoes the sub-block interleavers and prepares the first iteration.
 func (d *turboDecoder) load(p *blockPlan, b codeBlock, circle []int16) {
-	c, s := &p.circle, &d.streams
+	// Two of the streams pass through buffers that are not yet in use.
+	c, s := &p.circle, [3][]int16{d.extrinsic[:], d.input[1][:], d.secondParity()}
 	gain := inputGain(circle[:3*c.d])
-	transposeSoft(s[0][:], s[0][32:], 64, circle, c.systematic[:], c.rows, gain)
-	transposeSoft(s[1][:], s[2][1:], 32, circle, c.parity[:], 2*c.rows, gain)
+	transposeSoft(s[0], s[0][32:], 64, circle, c.systematic[:], c.rows, gain)
+	transposeSoft(s[1], s[2][1:], 32, circle, c.parity[:], 2*c.rows, gain)
 	s[2][0] = scale(int32(circle[c.parity[31]-1]), gain, softLimit)
 	for i := range b.fillerBits {
 		s[0][i], s[1][i] = softLimit, softLimit
 	}
-	p.toRows(d.systematic[:], s[0][:])
-	p.toRows(d.parity[0][:], s[1][:])
+	p.toRows(d.systematic[:], s[0])
+	p.toRows(d.parity[0][:], s[1])
 
 	clear(d.edges[:])
 	for half := range d.ends {
@@ -114,8 +114,11 @@ func (d *turboDecoder) load(p *blockPlan, b codeBlock, circle []int16) {
 	}
 }
 
+// secondParity starts where its bit 1, and so each row that load writes, is aligned.
+func (d *turboDecoder) secondParity() []int16 { return d.waiting[maxLanes-1:] }
+
 func (w *windows) toRows(rows, stream []int16) {
-	transposeSoft(rows, rows[maxLanes:], 2*maxLanes, stream, w.starts[:w.lanes], w.rows, math.MaxInt16)
+	transposeSoft(rows, rows[maxLanes:], 2*maxLanes, stream, w.starts[:w.lanes], w.rows, asItIs)
 }
 
 // inputGain brings the sums of many repetitions down, so that softLimit clips
@@ -136,9 +139,9 @@ func inputGain(circle []int16) int16 {
 
 var zeroState = [8]int32{0, impossible, impossible, impossible, impossible, impossible, impossible, impossible}
 
-// runConstituent turns d.input[half] into d.extrinsic.
-func (d *turboDecoder) runConstituent(half int, w *windows, warmUp int) {
-	c := constituent{d.input[half][:], d.parity[half][:], w.lanes}
+// runConstituent turns the input into d.extrinsic.
+func (d *turboDecoder) runConstituent(half int, input []int16, w *windows, warmUp int) {
+	c := constituent{input, d.parity[half][:], w.lanes}
 	m, edges := &d.running, &d.edges[half]
 	// The warm-up is part of one window, and then whole ones.
 	whole, part := (warmUp-1)/w.rows, (warmUp-1)%w.rows+1

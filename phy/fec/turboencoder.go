@@ -18,7 +18,7 @@ type turboEncoder struct {
 func (e *turboEncoder) encode(p *blockPlan, n int) {
 	k := p.circle.d - 4
 	in, out := e.rows[:streamBytes], e.rows[streamBytes:]
-	p.split(in, e.streams[0][:], &e.columns)
+	p.split(in, &e.streams[0], &e.columns)
 	permuteBits(out, in, p.interleave, p.lanes)
 	p.join(e.interleaved[:], out, &e.columns)
 
@@ -48,43 +48,62 @@ var ringing = func() (words [8]uint64) {
 	return words
 }()
 
-// encodeConstituent writes the parity of k bits, and returns the six tail bits x, z, x, z, x, z.
-func encodeConstituent(parity, block *[streamBytes]byte, k int) (tail uint) {
+// parityGeneric writes the parity of at least n bytes.
+func parityGeneric(dst, block *[streamBytes]byte, n int) {
 	var a uint64 // the bits that entered the register
-	for i := 0; i < k/8; i += 8 {
+	for i := 0; i < n; i += 8 {
 		before := a
 		a = feedback(binary.BigEndian.Uint64(block[i:i+8])) ^ ringing[before&7]
-		binary.BigEndian.PutUint64(parity[i:i+8], a^a>>1^a>>3^before<<63^before<<61)
+		binary.BigEndian.PutUint64(dst[i:i+8], a^a>>1^a>>3^before<<63^before<<61)
 	}
-	state := uint(a >> (-k & 63))
-	for range 3 {
-		tail = tail<<2 | (state>>1^state>>2)&1<<1 | (state^state>>2)&1
-		state <<= 1
+}
+
+// tails has the six tail bits x, z, x, z, x, z of each state of the register. The index
+// is the next three parity bits with no input, which tell the states apart.
+var tails = func() (tails [8]uint) {
+	for state := range uint(8) {
+		var tail, free uint
+		for step, r := 0, state; step < 3; step++ {
+			ending := state << step
+			tail = tail<<2 | (ending>>1^ending>>2)&1<<1 | (ending^ending>>2)&1
+			r = r<<1 | (r>>1^r>>2)&1
+			free = free<<1 | (r^r>>1^r>>3)&1
+		}
+		tails[free] = tail
 	}
-	return tail
+	return tails
+}()
+
+// encodeConstituent writes the parity of k bits, and returns the tail. It clears the byte after the block.
+func encodeConstituent(dst, block *[streamBytes]byte, k int) (tail uint) {
+	block[k/8] = 0
+	parity(dst, block, k/8+1)
+	return tails[dst[k/8]>>5]
 }
 
 // collect interleaves the streams into the circular buffer.
 func (e *turboEncoder) collect(c *circularBuffer, n int) {
 	e.columns.fill(e.streams[0][:], c.rows)
-	for column := range 32 {
-		i := c.residue(column)
-		e.columns.copyTo(e.circle[:], int(c.systematic[i]), i, c.height(i))
-	}
+	joinColumns(e.circle[:], &e.columns, c.systematicPlaces[:], c.d)
 
-	for i := 0; i < 4*c.rows; i += 4 {
-		d1, d2 := binary.BigEndian.Uint32(e.streams[1][i:i+4]), binary.BigEndian.Uint64(e.streams[2][i:i+8])
-		binary.BigEndian.PutUint64(e.rows[2*i:2*i+8], uint64(d1)<<32|d2<<1>>32)
-	}
+	pairParities(&e.rows, &e.streams[1], &e.streams[2], c.rows)
 	e.columns.fill(e.rows[:], 2*c.rows)
-	for column := range 32 {
-		i := c.residue(column)
-		if int(c.parity[i]) > n {
+	places, end := c.parityPlaces[:], 3*c.d
+	for i, p := range places[1:] {
+		if int(p.to) > n {
+			places, end = places[:i+1], int(p.to)
 			break
 		}
-		if i == 31 {
-			copyBits(e.circle[:], int(c.parity[i])-1, e.streams[2][:], 0, 1)
-		}
-		e.columns.copyTo(e.circle[:], int(c.parity[i]), i, 2*c.height(i))
+	}
+	joinColumns(e.circle[:], &e.columns, places, end)
+	at := c.parity[31] - 1
+	e.circle[at>>3] = e.circle[at>>3]&^(0x80>>(at&7)) | e.streams[2][0]&0x80>>(at&7)
+}
+
+// pairParitiesGeneric follows each row of 32 bits of first with that of second from its bit 1 on.
+func pairParitiesGeneric(dst *[2 * streamBytes]byte, first, second *[streamBytes]byte, rows int) {
+	for i := 0; i < 4*rows; i += 4 {
+		d1, d2 := binary.BigEndian.Uint32(first[i:i+4]), binary.BigEndian.Uint64(second[i:i+8])
+		binary.BigEndian.PutUint64(dst[2*i:2*i+8], uint64(d1)<<32|d2<<1>>32)
 	}
 }

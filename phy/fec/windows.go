@@ -19,6 +19,7 @@ const (
 type windows struct {
 	lanes, rows              int
 	starts                   [maxLanes]int32 // the first bit of each lane
+	places                   [maxLanes]place // where each lane goes, from transposed rows of hard bits
 	interleave, deinterleave rowPermutation
 }
 
@@ -37,6 +38,7 @@ func newWindows(q qpp) windows {
 	}
 	for lane := range w.lanes {
 		w.starts[lane] = int32(lane * w.rows)
+		w.places[lane] = newPlace(lane^7, w.starts[lane])
 		for row := range w.rows {
 			from := q.at(lane*w.rows + row)
 			fromRow, fromLane := from%w.rows, from/w.rows
@@ -63,22 +65,25 @@ var blockPlans = sync.OnceValue(func() *[len(qpps)]blockPlan {
 })
 
 // split turns a string of bits into rows.
-func (w *windows) split(rows, bits []byte, scratch *bitColumns) {
+func (w *windows) split(rows []byte, bits *[streamBytes]byte, scratch *bitColumns) {
 	tiles := ceilDiv(w.rows, 32)
-	for lane, start := range w.starts[:w.lanes] {
+	splitLanes(scratch, bits, w.starts[:w.lanes], tiles)
+	transposeBits(rows, 4, tileBytes, scratch[:], tiles)
+}
+
+// splitLanesGeneric makes the bits from each start on a row of each tile.
+func splitLanesGeneric(dst *bitColumns, bits *[streamBytes]byte, starts []int32, tiles int) {
+	for lane, start := range starts {
 		for t := range tiles {
-			binary.BigEndian.PutUint32(scratch[t*tileBytes+4*(lane^7):], uint32(wordAt(bits, int(start)+32*t)>>32))
+			binary.BigEndian.PutUint32(dst[t*tileBytes+4*(lane^7):], uint32(wordAt(bits[:], int(start)+32*t)>>32))
 		}
 	}
-	transposeBits(rows, 4, tileBytes, scratch[:], tiles)
 }
 
 // join turns rows into a string of bits.
 func (w *windows) join(bits, rows []byte, scratch *bitColumns) {
 	scratch.fill(rows, w.rows)
-	for lane, start := range w.starts[:w.lanes] {
-		scratch.copyTo(bits, int(start), lane^7, w.rows)
-	}
+	joinColumns(bits, scratch, w.places[:w.lanes], w.lanes*w.rows)
 }
 
 func permuteBitsGeneric(dst, src []byte, p rowPermutation, lanes int) {
@@ -100,14 +105,19 @@ func permuteRowsGeneric(dst, src []int16, p rowPermutation, lanes int) {
 	}
 }
 
+const asItIs = 0
+
 // transposeSoftGeneric turns columns of src, which begin at starts, into rows:
-// row 2j at even[j*stride] and row 2j+1 at odd[j*stride]. It scales by gain/32768
-// and clips to softLimit. There must be room for a multiple of 8 rows and 16 lanes.
+// row 2j at even[j*stride] and row 2j+1 at odd[j*stride]. Unless gain is asItIs, it scales by
+// gain/32768 and clips to softLimit. There must be room for a multiple of 8 rows and 16 lanes.
 func transposeSoftGeneric(even, odd []int16, stride int, src []int16, starts []int32, rows int, gain int16) {
 	dst := [2][]int16{even, odd}
 	for lane, start := range starts {
 		for j, s := range src[start:][:rows] {
-			dst[j&1][j>>1*stride+lane] = scale(int32(s), gain, softLimit)
+			if gain != asItIs {
+				s = scale(int32(s), gain, softLimit)
+			}
+			dst[j&1][j>>1*stride+lane] = s
 		}
 	}
 }

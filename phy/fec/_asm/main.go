@@ -33,14 +33,22 @@ func main() {
 	permuteRowsAVX2()
 	permuteRowsAVX512()
 	decideAVX2()
-	transposeSoftAVX2()
+	avx2.transposeSoft()
+	avx512.transposeSoft()
 	transposeBitsAVX2()
+	transposeBitsAVX512()
 	permuteBitsAVX2()
 	viterbiAVX2()
 	viterbiAVX512()
 	flipSignsAVX2()
 	flipSignsAVX512()
 	foldCRCAVX2()
+	shiftBytesAVX2()
+	joinColumnsAVX2()
+	splitLanesAVX2()
+	pairParitiesAVX2()
+	parityAVX2()
+	goldAVX2()
 	Generate()
 }
 
@@ -77,11 +85,21 @@ func pointer(name string) Mem { return Mem{Base: integer(name)} }
 func advance(m Mem, bytes int) { ADDQ(I32(bytes), m.Base) }
 
 // repeat runs body count times, at least once.
-func repeat(count reg.Register, body func()) {
-	Label("loop")
+func repeat(count reg.Register, body func()) { repeatAt("loop", count, body) }
+
+func repeatAt(label string, count reg.Register, body func()) {
+	Label(label)
 	body()
 	DECQ(count)
-	JNZ(LabelRef("loop"))
+	JNZ(LabelRef(label))
+}
+
+// repeatIfAny allows a count of 0.
+func repeatIfAny(label string, count reg.Register, body func()) {
+	TESTQ(count, count)
+	JZ(LabelRef(label + "Done"))
+	repeatAt(label, count, body)
+	Label(label + "Done")
 }
 
 func finish() {

@@ -19,44 +19,63 @@ func (set isa) addSaturating() {
 	finish()
 }
 
-// transposeSoftAVX2 fills 16 lanes, in tiles of eight rows.
-func transposeSoftAVX2() {
-	high, low := words(softLimit), words(-softLimit)
-	avx2.function("transposeSoft", "even, odd *int16, strideBytes int, src *int16, starts *int32, tiles, gain int")
+// transposeSoft fills a vector's worth of lanes, in tiles of eight rows. A gain of 0 leaves the values as they are.
+func (set isa) transposeSoft() {
+	highs, lows := words(softLimit), words(-softLimit)
+	set.function("transposeSoft", "even, odd *int16, strideBytes int, src *int16, starts *int32, tiles, gain int")
 	dst := [2]Mem{pointer("even"), pointer("odd")}
-	stride, src, starts, gain := integer("strideBytes"), pointer("src"), pointer("starts"), YMM()
-	VMOVQ(integer("gain"), gain.AsX())
-	VPBROADCASTW(gain.AsX(), gain)
+	stride, src, starts, tiles := integer("strideBytes"), pointer("src"), pointer("starts"), integer("tiles")
 	column := func(lane int) Mem {
 		start := GP64()
 		MOVLQSX(starts.Offset(4*lane), start)
 		return src.Idx(start, 2)
 	}
-	repeat(integer("tiles"), func() {
+	tile := func(adjust func(row reg.VecVirtual)) {
 		var x [8]reg.VecVirtual
 		for i := range x {
-			x[i] = YMM()
-			VBROADCASTI128(column(i), x[i])
-			VINSERTI128(U8(1), column(i+8), x[i], x[i])
+			if x[i] = set.vector(); set == avx2 {
+				VBROADCASTI128(column(i), x[i])
+				VINSERTI128(U8(1), column(i+8), x[i], x[i])
+				continue
+			}
+			VBROADCASTI32X4(column(i), x[i])
+			for quarter := 1; quarter < 4; quarter++ {
+				VINSERTI32X4(U8(quarter), column(i+8*quarter), x[i], x[i])
+			}
 		}
 		// Three perfect shuffles transpose eight by eight.
 		for range 3 {
 			var next [8]reg.VecVirtual
 			for i := range 4 {
-				next[2*i], next[2*i+1] = YMM(), YMM()
+				next[2*i], next[2*i+1] = set.vector(), set.vector()
 				VPUNPCKLWD(x[i+4], x[i], next[2*i])
 				VPUNPCKHWD(x[i+4], x[i], next[2*i+1])
 			}
 			x = next
 		}
 		for i, row := range x {
-			VPMULHRSW(gain, row, row)
-			VPMINSW(high, row, row)
-			VPMAXSW(low, row, row)
-			VMOVDQU(row, dst[i%2])
+			adjust(row)
+			set.move(row, dst[i%2])
 			ADDQ(stride, dst[i%2].Base)
 		}
 		advance(src, 16)
+	}
+	factor, gain := integer("gain"), set.vector()
+	TESTQ(factor, factor)
+	JNZ(LabelRef("scale"))
+	repeatAt("plain", tiles, func() { tile(func(reg.VecVirtual) {}) })
+	finish()
+
+	Label("scale")
+	VMOVQ(factor, gain.AsX())
+	VPBROADCASTW(gain.AsX(), gain)
+	high, low := set.load(highs), set.load(lows)
+	repeat(tiles, func() {
+		tile(func(row reg.VecVirtual) {
+			VPMULHRSW(gain, row, row)
+			VPMINSW(high, row, row)
+			VPMAXSW(low, row, row)
+		})
 	})
 	finish()
 }
