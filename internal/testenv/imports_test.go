@@ -22,7 +22,7 @@ var layers = [][]string{
 	{"phy"},
 	{"sdr", "internal/calibration", "internal/mixer", "internal/tap"},
 	{
-		"phy/dsp", "internal/security", "internal/capture", "internal/per", "internal/asn1gen",
+		"phy/dsp", "internal/kernel", "internal/security", "internal/capture", "internal/per", "internal/asn1gen",
 		"internal/simd", "internal/textfile", "internal/sigmf", "internal/tty", "internal/feed", "internal/realtime",
 	},
 	{"lte"},

@@ -1,6 +1,7 @@
 package downlink
 
 import (
+	"ltebench/internal/kernel"
 	"ltebench/phy"
 	"ltebench/phy/dsp"
 	"ltebench/phy/fec"
@@ -70,10 +71,7 @@ func crsMask(pci, ports, symbol int) uint8 {
 // add adds the reference signals of port 0.
 func (c *crs) add(g *phy.Grid, subframe int, amplitude float32) {
 	for i, l := range crsSymbols[:4] {
-		symbol := g.Symbol(l)[crsOffset(c.pci, 0, l):]
-		for m, value := range c.sequence(subframe, i) {
-			symbol[crsSpacing*m] += scaled(value, amplitude)
-		}
+		kernel.AddSpaced(g.Symbol(l)[crsOffset(c.pci, 0, l):], c.sequence(subframe, i), amplitude)
 	}
 }
 

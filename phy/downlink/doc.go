@@ -10,5 +10,5 @@
 // All of these hold scratch space, so each serves one goroutine at a time, and
 // none allocates in steady state.
 //
-// It may import lte, phy, dsp, fec and ofdm.
+// It may import lte, phy, dsp, fec, ofdm and internal/kernel.
 package downlink

@@ -2,7 +2,9 @@ package downlink
 
 import (
 	"math"
+	"math/bits"
 
+	"ltebench/internal/kernel"
 	"ltebench/phy"
 	"ltebench/phy/dsp"
 )
@@ -47,7 +49,10 @@ func (e *equalizer) at(g *phy.Grid, ch *channel, ports int, elements []element) 
 
 // runs equalizes the elements of a PDSCH.
 func (e *equalizer) runs(g *phy.Grid, ch *channel, ports int, runs []run) ([]complex64, []float32) {
-	if ports == 4 {
+	switch ports {
+	case 1:
+		return e.onePortRuns(g, ch, runs)
+	case 4:
 		return e.fourPortRuns(g, ch, runs)
 	}
 	n := 0
@@ -63,9 +68,44 @@ func (e *equalizer) runs(g *phy.Grid, ch *channel, ports int, runs []run) ([]com
 	return e.solve(n, ports)
 }
 
-func gather(dst, symbol []complex64, r run) {
+// onePortRuns inverts the channel once for all symbols.
+func (e *equalizer) onePortRuns(g *phy.Grid, ch *channel, runs []run) ([]complex64, []float32) {
+	width := len(ch.response[0])
+	inverse, whole := e.paths[0][:width], e.paths[0][width:2*width]
+	for k := range inverse {
+		inverse[k] = 1
+	}
+	// The last symbol's worth is free, because the control region takes at least one.
+	gains := e.gains[len(e.gains)-width:]
+	dsp.Equalize(inverse, gains, inverse, ch.response[0], 0)
+	n := 0
+	for _, r := range runs {
+		received, unturn := g.Symbol(r.symbol)[r.first:r.end], ch.unturn[r.symbol]
+		if r.crs == 0 {
+			kernel.MulScaled(e.received[n:][:len(received)], received, inverse[r.first:], unturn)
+		} else {
+			kernel.MulScaled(whole[r.first:r.end], received, inverse[r.first:], unturn)
+			gather(e.received[n:], whole, r)
+		}
+		gather(e.gains[n:], gains, r)
+		n += r.elements()
+	}
+	return e.received[:n], e.gains[:n]
+}
+
+// gather copies the elements of a run from the values of all subcarriers.
+func gather[T complex64 | float32](dst, symbol []T, r run) {
 	src := symbol[r.first:r.end]
 	if r.crs == 0 {
+		copy(dst, src)
+		return
+	}
+	if offset := bits.TrailingZeros8(r.crs); r.crs == 1<<offset {
+		dst, src = dst[copy(dst, src[:offset]):], src[offset+1:]
+		for ; len(src) >= crsSpacing; dst, src = dst[crsSpacing-1:], src[crsSpacing:] {
+			d, s := (*[5]T)(dst), (*[5]T)(src)
+			d[0], d[1], d[2], d[3], d[4] = s[0], s[1], s[2], s[3], s[4]
+		}
 		copy(dst, src)
 		return
 	}

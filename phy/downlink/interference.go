@@ -3,6 +3,7 @@ package downlink
 import (
 	"math"
 
+	"ltebench/internal/kernel"
 	"ltebench/phy/dsp"
 )
 
@@ -28,6 +29,22 @@ func classOf(l, k int) int {
 	return controlClass + l
 }
 
+// classCycle has the classes of the n elements that a run has in six subcarriers.
+type classCycle struct {
+	classes [crsSpacing]uint8
+	n       int
+}
+
+func (r run) classCycle() (c classCycle) {
+	for k := range crsSpacing {
+		if r.crs>>k&1 == 0 {
+			c.classes[c.n] = uint8(classOf(r.symbol, k))
+			c.n++
+		}
+	}
+	return c
+}
+
 // constellation describes a modulation to the slicer.
 type constellation struct {
 	// unit and peak are the least and the greatest amplitude on an axis.
@@ -42,14 +59,22 @@ func constellationOf(m dsp.Modulation) constellation {
 	return constellation{unit: unit, peak: unit * float32(levels-1), understatement: float32(levels*levels) / 4}
 }
 
-// miss is the squared distance from x to the nearest amplitude on an axis.
-func (c constellation) miss(x float32) float32 {
-	x = math.Float32frombits(math.Float32bits(x) &^ (1 << 31))
-	nearest := c.peak
-	if x < c.peak {
-		nearest = c.unit * float32(int(x/c.unit)|1)
+// missPeriod is a whole number of vectors, and of the 4, 5 or 6 elements in six subcarriers.
+const missPeriod = 120
+
+// misses sums the squared distances from the symbols to their nearest points, each times
+// its gain, separately for each remainder of the index by period.
+func (c constellation) misses(symbols []complex64, gains []float32, period int) (sums [crsSpacing]float32) {
+	var partial [missPeriod]float32
+	for i := 0; i < len(symbols); i += missPeriod {
+		kernel.AddMisses(partial[:], symbols[i:min(i+missPeriod, len(symbols))], gains[i:], c.unit, c.peak)
 	}
-	return (x - nearest) * (x - nearest)
+	for i := 0; i < min(len(symbols), missPeriod); i += period {
+		for j, v := range partial[i : i+period] {
+			sums[j] += v
+		}
+	}
+	return sums
 }
 
 // weigh turns the channel gains of a PDSCH's symbols into the reciprocals of their noise.
@@ -59,9 +84,12 @@ func weigh(gains []float32, symbols []complex64, runs []run, m dsp.Modulation, c
 	noise := max(ch.noise, ch.strength*points.unit*points.unit/4)
 
 	var missed, count [classes]float32
-	forExposed(runs, func(i, class int) {
-		missed[class] += gains[i] * (points.miss(real(symbols[i])) + points.miss(imag(symbols[i])))
-		count[class]++
+	forExposed(runs, func(first, end int, cycle classCycle) {
+		sums := points.misses(symbols[first:end], gains[first:end], cycle.n)
+		for i, class := range cycle.classes[:cycle.n] {
+			missed[class] += sums[i]
+			count[class] += float32((end - first) / cycle.n)
+		}
 	})
 	var discount [classes]float32
 	hit := false
@@ -72,32 +100,25 @@ func weigh(gains []float32, symbols []complex64, runs []run, m dsp.Modulation, c
 		}
 	}
 	if hit {
-		forExposed(runs, func(i, class int) { gains[i] *= discount[class] })
+		forExposed(runs, func(first, end int, cycle classCycle) {
+			for i, class := range cycle.classes[:cycle.n] {
+				for j := first + i; j < end && discount[class] != 1; j += cycle.n {
+					gains[j] *= discount[class]
+				}
+			}
+		})
 	}
-	scale := 1 / noise
-	for i := range gains {
-		gains[i] *= scale
-	}
+	kernel.ScaleReals(gains, 1/noise)
 }
 
-// forExposed visits the index and class of each element that has one.
-func forExposed(runs []run, visit func(i, class int)) {
-	i := 0
+// forExposed visits each run whose elements have classes, with their indices and the cycle in which the classes recur.
+func forExposed(runs []run, visit func(first, end int, cycle classCycle)) {
+	first := 0
 	for _, r := range runs {
-		if !exposed(r.symbol) {
-			i += r.elements()
-			continue
+		end := first + r.elements()
+		if exposed(r.symbol) {
+			visit(first, end, r.classCycle())
 		}
-		end, step := i+r.elements(), r.elements()*crsSpacing/(r.end-r.first)
-		for k := range crsSpacing {
-			if r.crs>>k&1 == 0 {
-				class := classOf(r.symbol, k)
-				for j := i; j < end; j += step {
-					visit(j, class)
-				}
-				i++
-			}
-		}
-		i = end
+		first = end
 	}
 }

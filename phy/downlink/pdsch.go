@@ -116,15 +116,18 @@ func (t *Transmitter) addTransportBlock(g *phy.Grid, sf *phy.DownlinkSubframe, p
 		return err
 	}
 	fec.Scramble(coded, pdschScrambling(t.cell, sf.At.Index(), p))
-	symbols := t.symbols[:elements]
-	dsp.Map(symbols, t.bits, p.Modulation, amplitude)
+	// Each run is mapped by itself, which keeps the symbols in the cache. Four symbols are whole bytes.
+	sent := 0
 	for _, r := range t.runs {
+		first, end := sent&^3, sent+r.elements()
+		dsp.Map(t.symbols[:(end-first+3)&^3], t.bits[first*int(p.Modulation)/8:], p.Modulation, amplitude)
+		symbols := t.symbols[sent-first : end-first]
 		if dst := g.Symbol(r.symbol)[r.first:r.end]; r.crs == 0 {
 			dsp.AddScaled(dst, symbols, 1)
 		} else {
 			addAround(dst, symbols, bits.TrailingZeros8(r.crs))
 		}
-		symbols = symbols[r.elements():]
+		sent = end
 	}
 	return nil
 }
@@ -161,6 +164,7 @@ func (r *Receiver) PDSCH(cfi int, p *phy.PDSCH, soft *fec.SoftBuffer) bool {
 	transport := pdschTransport(r.cell, p, elements)
 	softBits := r.soft[:transport.G]
 	dsp.Demap(softBits, symbols, weights, p.Modulation)
-	fec.Descramble(softBits, pdschScrambling(r.cell, r.at.Index(), p))
+	fec.Gold(r.sequence[:(transport.G+7)/8], pdschScrambling(r.cell, r.at.Index(), p))
+	fec.FlipSigns(softBits, r.sequence)
 	return r.turbo.Decode(p.Payload, softBits, transport, soft)
 }

@@ -22,6 +22,7 @@ type Receiver struct {
 	turbo     *fec.Decoder
 	runs      []run
 	soft      []int16
+	sequence  []byte
 }
 
 // Measurement is what the reference signals of one subframe show.
@@ -55,6 +56,7 @@ func NewReceiver(cell phy.Cell) (*Receiver, error) {
 		equalizer: newEqualizer(len(grid.RE), cell.Ports),
 		turbo:     fec.NewDecoder(),
 		soft:      make([]int16, 6*len(grid.RE)),
+		sequence:  make([]byte, len(grid.RE)),
 	}
 	r.search.cces = make([]cceState, cell.CCEs(3))
 	r.search.soft = make([]int16, cell.CCEs(3)*cceBits)

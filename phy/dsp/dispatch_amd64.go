@@ -69,17 +69,6 @@ func mulConjSIMD(dst, a, b []complex64) int {
 	return n
 }
 
-func mulScaledSIMD(dst, a, b []complex64, g complex64) int {
-	n := vectorPart(len(dst))
-	switch simd.Active() {
-	case simd.AVX512:
-		mulScaledAVX512(dst[:n], a, b, g)
-	case simd.AVX2:
-		mulScaledAVX2(dst[:n], a, b, g)
-	}
-	return n
-}
-
 func dotSIMD(a, b []complex64) (int, complex64) {
 	n := vectorPart(len(a))
 	var re, im float32

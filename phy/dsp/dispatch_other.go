@@ -9,7 +9,6 @@ func addScaledSIMD(_, _ []complex64, _ complex64) int                          {
 func scaleEachSIMD(_, _ []complex64, _ []float32) int                          { return 0 }
 func mulSIMD(_, _, _ []complex64) int                                          { return 0 }
 func mulConjSIMD(_, _, _ []complex64) int                                      { return 0 }
-func mulScaledSIMD(_, _, _ []complex64, _ complex64) int                       { return 0 }
 func dotSIMD(_, _ []complex64) (int, complex64)                                { return 0, 0 }
 func energySIMD(_ []complex64) (int, float32)                                  { return 0, 0 }
 func normSIMD(_ []float32, _ []complex64) int                                  { return 0 }

@@ -7,7 +7,7 @@
 // plain Go to rounding error. Nothing allocates after its constructor, and a
 // slice that is too short for a call is a bug in the caller and panics.
 //
-// It imports only internal/simd from the project.
+// It imports only internal/simd and internal/kernel from the project.
 package dsp
 
 //go:generate go run -C _asm . -set avx2 -out ../kernels_avx2_amd64.s -stubs ../kernels_avx2_gen.go -pkg dsp

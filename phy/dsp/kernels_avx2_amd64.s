@@ -145,41 +145,6 @@ done10:
 	VZEROUPPER
 	RET
 
-// func mulScaledAVX2(dst []complex64, a []complex64, b []complex64, gain complex64)
-// Requires: AVX, FMA3
-TEXT ·mulScaledAVX2(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), AX
-	MOVQ         a_base+24(FP), CX
-	MOVQ         b_base+48(FP), DX
-	VBROADCASTSS gain_real+72(FP), Y0
-	VBROADCASTSS gain_imag+76(FP), Y1
-	MOVQ         dst_len+8(FP), BX
-	CMPQ         BX, $0x04
-	JL           done12
-
-loop11:
-	VMOVUPS        (CX), Y2
-	VMOVUPS        (DX), Y3
-	VPERMILPS      $0xb1, Y3, Y4
-	VMULPS         Y1, Y4, Y4
-	VFMADDSUB231PS Y0, Y3, Y4
-	VMOVSLDUP      Y4, Y3
-	VMOVSHDUP      Y4, Y4
-	VPERMILPS      $0xb1, Y2, Y5
-	VMULPS         Y4, Y5, Y4
-	VFMADDSUB231PS Y3, Y2, Y4
-	VMOVUPS        Y4, (AX)
-	ADDQ           $0x00000020, AX
-	ADDQ           $0x00000020, CX
-	ADDQ           $0x00000020, DX
-	SUBQ           $0x04, BX
-	CMPQ           BX, $0x04
-	JGE            loop11
-
-done12:
-	VZEROUPPER
-	RET
-
 // func dotAVX2(a []complex64, b []complex64) (re float32, im float32)
 // Requires: AVX, FMA3, SSE
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
@@ -191,9 +156,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	CMPQ   DX, $0x10
-	JL     done14
+	JL     done12
 
-loop13:
+loop11:
 	VMOVUPS        (AX), Y4
 	VMOVUPS        (CX), Y5
 	VMOVSLDUP      Y5, Y6
@@ -230,16 +195,16 @@ loop13:
 	ADDQ           $0x00000080, CX
 	SUBQ           $0x10, DX
 	CMPQ           DX, $0x10
-	JGE            loop13
+	JGE            loop11
 
-done14:
+done12:
 	VADDPS Y1, Y0, Y0
 	VADDPS Y3, Y2, Y1
 	VADDPS Y1, Y0, Y0
 	CMPQ   DX, $0x04
-	JL     done16
+	JL     done14
 
-loop15:
+loop13:
 	VMOVUPS        (AX), Y1
 	VMOVUPS        (CX), Y2
 	VMOVSLDUP      Y2, Y3
@@ -252,9 +217,9 @@ loop15:
 	ADDQ           $0x00000020, CX
 	SUBQ           $0x04, DX
 	CMPQ           DX, $0x04
-	JGE            loop15
+	JGE            loop13
 
-done16:
+done14:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -275,9 +240,9 @@ TEXT ·energyAVX2(SB), NOSPLIT, $0-28
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	CMPQ   CX, $0x10
-	JL     done18
+	JL     done16
 
-loop17:
+loop15:
 	VMOVUPS     (AX), Y4
 	VFMADD231PS Y4, Y4, Y0
 	VMOVUPS     32(AX), Y4
@@ -289,24 +254,24 @@ loop17:
 	ADDQ        $0x00000080, AX
 	SUBQ        $0x10, CX
 	CMPQ        CX, $0x10
-	JGE         loop17
+	JGE         loop15
 
-done18:
+done16:
 	VADDPS Y1, Y0, Y0
 	VADDPS Y3, Y2, Y1
 	VADDPS Y1, Y0, Y0
 	CMPQ   CX, $0x04
-	JL     done20
+	JL     done18
 
-loop19:
+loop17:
 	VMOVUPS     (AX), Y1
 	VFMADD231PS Y1, Y1, Y0
 	ADDQ        $0x00000020, AX
 	SUBQ        $0x04, CX
 	CMPQ        CX, $0x04
-	JGE         loop19
+	JGE         loop17
 
-done20:
+done18:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -324,9 +289,9 @@ TEXT ·normAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
 	CMPQ DX, $0x04
-	JL   done22
+	JL   done20
 
-loop21:
+loop19:
 	VMOVUPS      (CX), Y0
 	VMULPS       Y0, Y0, Y0
 	VPERMILPS    $0xb1, Y0, Y1
@@ -338,9 +303,9 @@ loop21:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop21
+	JGE          loop19
 
-done22:
+done20:
 	VZEROUPPER
 	RET
 
@@ -354,9 +319,9 @@ TEXT ·equalizeAVX2(SB), NOSPLIT, $0-100
 	VBROADCASTSS noise+96(FP), Y0
 	MOVQ         dst_len+8(FP), SI
 	CMPQ         SI, $0x04
-	JL           done24
+	JL           done22
 
-loop23:
+loop21:
 	VMOVUPS        (BX), Y1
 	VMULPS         Y1, Y1, Y2
 	VPERMILPS      $0xb1, Y2, Y3
@@ -382,9 +347,9 @@ loop23:
 	ADDQ           $0x00000020, BX
 	SUBQ           $0x04, SI
 	CMPQ           SI, $0x04
-	JGE            loop23
+	JGE            loop21
 
-done24:
+done22:
 	VZEROUPPER
 	RET
 
@@ -406,9 +371,9 @@ TEXT ·mapAVX2(SB), NOSPLIT, $0-64
 	VMOVUPS      axisIndex32<>+0(SB), Y3
 	VBROADCASTSS word80000000<>+0(SB), Y4
 	CMPQ         BX, $0x04
-	JL           done26
+	JL           done24
 
-loop25:
+loop23:
 	VPBROADCASTQ (CX), Y5
 	VPSHUFB      Y2, Y5, Y5
 	VPSLLVQ      Y0, Y5, Y5
@@ -423,9 +388,9 @@ loop25:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop25
+	JGE          loop23
 
-done26:
+done24:
 	VZEROUPPER
 	RET
 
@@ -440,11 +405,11 @@ TEXT ·demapAVX2(SB), NOSPLIT, $0-88
 	MOVQ         qm+72(FP), SI
 	VBROADCASTSS toGrid+80(FP), Y1
 	CMPQ         SI, $0x02
-	JNE          next27
+	JNE          next25
 	CMPQ         BX, $0x04
-	JL           done29
+	JL           done27
 
-loop28:
+loop26:
 	VMULPS       (DX), Y1, Y2
 	VPMOVZXDQ    (AX), Y3
 	VMOVSLDUP    Y3, Y3
@@ -465,19 +430,19 @@ loop28:
 	ADDQ         $0x00000010, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop28
+	JGE          loop26
 
-done29:
+done27:
 	VZEROUPPER
 	RET
 
-next27:
+next25:
 	CMPQ SI, $0x04
-	JNE  next30
+	JNE  next28
 	CMPQ BX, $0x04
-	JL   done32
+	JL   done30
 
-loop31:
+loop29:
 	VMULPS       (DX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -516,19 +481,19 @@ loop31:
 	ADDQ         $0x00000010, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop31
+	JGE          loop29
 
-done32:
+done30:
 	VZEROUPPER
 	RET
 
-next30:
+next28:
 	CMPQ SI, $0x06
-	JNE  next33
+	JNE  next31
 	CMPQ BX, $0x04
-	JL   done35
+	JL   done33
 
-loop34:
+loop32:
 	VMULPS       (DX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -606,13 +571,13 @@ loop34:
 	ADDQ         $0x00000010, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop34
+	JGE          loop32
 
-done35:
+done33:
 	VZEROUPPER
 	RET
 
-next33:
+next31:
 	VZEROUPPER
 	RET
 
@@ -626,11 +591,11 @@ TEXT ·demapUniformAVX2(SB), NOSPLIT, $0-64
 	MOVQ         qm+48(FP), BX
 	VBROADCASTSS toGrid+56(FP), Y1
 	CMPQ         BX, $0x02
-	JNE          next36
+	JNE          next34
 	CMPQ         DX, $0x04
-	JL           done38
+	JL           done36
 
-loop37:
+loop35:
 	VMULPS       (CX), Y1, Y2
 	VMULPS       Y0, Y2, Y2
 	VCMPPS       $0x07, Y2, Y2, Y3
@@ -647,19 +612,19 @@ loop37:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop37
+	JGE          loop35
 
-done38:
+done36:
 	VZEROUPPER
 	RET
 
-next36:
+next34:
 	CMPQ BX, $0x04
-	JNE  next39
+	JNE  next37
 	CMPQ DX, $0x04
-	JL   done41
+	JL   done39
 
-loop40:
+loop38:
 	VMULPS       (CX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -694,19 +659,19 @@ loop40:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop40
+	JGE          loop38
 
-done41:
+done39:
 	VZEROUPPER
 	RET
 
-next39:
+next37:
 	CMPQ BX, $0x06
-	JNE  next42
+	JNE  next40
 	CMPQ DX, $0x04
-	JL   done44
+	JL   done42
 
-loop43:
+loop41:
 	VMULPS       (CX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -780,13 +745,13 @@ loop43:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop43
+	JGE          loop41
 
-done44:
+done42:
 	VZEROUPPER
 	RET
 
-next42:
+next40:
 	VZEROUPPER
 	RET
 
@@ -802,9 +767,9 @@ TEXT ·noiseAVX2(SB), NOSPLIT, $0-36
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         dst_len+8(FP), DX
 	CMPQ         DX, $0x10
-	JL           done46
+	JL           done44
 
-loop45:
+loop43:
 	VPADDD       Y1, Y4, Y5
 	VPSLLD       $0x09, Y2, Y6
 	VXORPS       Y1, Y3, Y3
@@ -894,9 +859,9 @@ loop45:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x10, DX
 	CMPQ         DX, $0x10
-	JGE          loop45
+	JGE          loop43
 
-done46:
+done44:
 	VMOVUPS Y1, (AX)
 	VMOVUPS Y2, 64(AX)
 	VMOVUPS Y3, 128(AX)
@@ -908,9 +873,9 @@ done46:
 	MOVQ    dst_base+0(FP), CX
 	MOVQ    dst_len+8(FP), DX
 	CMPQ    DX, $0x10
-	JL      done48
+	JL      done46
 
-loop47:
+loop45:
 	VPADDD       Y1, Y4, Y5
 	VPSLLD       $0x09, Y2, Y6
 	VXORPS       Y1, Y3, Y3
@@ -1000,9 +965,9 @@ loop47:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x10, DX
 	CMPQ         DX, $0x10
-	JGE          loop47
+	JGE          loop45
 
-done48:
+done46:
 	VMOVUPS Y1, 32(AX)
 	VMOVUPS Y2, 96(AX)
 	VMOVUPS Y3, 160(AX)
@@ -1024,10 +989,10 @@ TEXT ·firstPassAVX2(SB), NOSPLIT, $0-44
 	MOVQ           twiddles+16(FP), SI
 	MOVQ           radix+24(FP), DI
 	CMPQ           DI, $0x04
-	JNE            next49
+	JNE            next47
 	LEAQ           -32(AX), DI
 
-vector50:
+vector48:
 	VMOVUPS        (BX), Y1
 	VMOVUPS        (BX)(AX*2), Y2
 	VADDPS         Y2, Y1, Y3
@@ -1070,7 +1035,7 @@ vector50:
 	VMOVUPS        Y1, 32(CX)
 	VMOVUPS        Y2, 96(CX)
 	TESTQ          DI, DI
-	JZ             covered51
+	JZ             covered49
 	MOVQ           $0x00000020, R8
 	CMPQ           DI, R8
 	CMOVQLT        DI, R8
@@ -1078,19 +1043,19 @@ vector50:
 	ADDQ           R8, BX
 	ADDQ           R8, SI
 	LEAQ           (CX)(R8*4), CX
-	JMP            vector50
+	JMP            vector48
 
-covered51:
+covered49:
 	VZEROUPPER
 	RET
 
-next49:
+next47:
 	MOVQ radix+24(FP), DI
 	CMPQ DI, $0x08
-	JNE  next52
+	JNE  next50
 	LEAQ -32(AX), DI
 
-vector53:
+vector51:
 	LEAQ           (BX)(AX*4), R8
 	LEAQ           (SI)(AX*4), R9
 	VMOVUPS        (BX), Y1
@@ -1198,7 +1163,7 @@ vector53:
 	VMOVUPS        Y1, 96(CX)
 	VMOVUPS        Y2, 224(CX)
 	TESTQ          DI, DI
-	JZ             covered54
+	JZ             covered52
 	MOVQ           $0x00000020, R8
 	CMPQ           DI, R8
 	CMOVQLT        DI, R8
@@ -1206,13 +1171,13 @@ vector53:
 	ADDQ           R8, BX
 	ADDQ           R8, SI
 	LEAQ           (CX)(R8*8), CX
-	JMP            vector53
+	JMP            vector51
 
-covered54:
+covered52:
 	VZEROUPPER
 	RET
 
-next52:
+next50:
 	VZEROUPPER
 	RET
 
@@ -1230,10 +1195,10 @@ TEXT ·firstPassNarrowAVX2(SB), NOSPLIT, $0-44
 	MOVQ           twiddles+16(FP), SI
 	MOVQ           radix+24(FP), DI
 	CMPQ           DI, $0x04
-	JNE            next55
+	JNE            next53
 	LEAQ           -16(AX), DI
 
-vector56:
+vector54:
 	VMOVUPS        (BX), X1
 	VMOVUPS        (BX)(AX*2), X2
 	VADDPS         X2, X1, X3
@@ -1272,7 +1237,7 @@ vector56:
 	VMOVUPS        X2, 32(CX)
 	VMOVUPS        X3, 48(CX)
 	TESTQ          DI, DI
-	JZ             covered57
+	JZ             covered55
 	MOVQ           $0x00000010, R8
 	CMPQ           DI, R8
 	CMOVQLT        DI, R8
@@ -1280,13 +1245,13 @@ vector56:
 	ADDQ           R8, BX
 	ADDQ           R8, SI
 	LEAQ           (CX)(R8*4), CX
-	JMP            vector56
+	JMP            vector54
 
-covered57:
+covered55:
 	VZEROUPPER
 	RET
 
-next55:
+next53:
 	VZEROUPPER
 	RET
 
@@ -1308,10 +1273,10 @@ TEXT ·laterPassAVX2(SB), NOSPLIT, $0-52
 	MOVQ           twiddles+16(FP), R9
 	MOVQ           radix+24(FP), R10
 	CMPQ           R10, $0x08
-	JNE            next58
+	JNE            next56
 	LEAQ           -32(CX), R10
 
-vector61:
+vector59:
 	LEAQ         (SI)(DX*4), R11
 	LEAQ         (R8)(CX*4), R12
 	VMOVUPS      (SI), Y1
@@ -1368,26 +1333,26 @@ vector61:
 	VMOVUPS      Y4, (R8)(DI*1)
 	VMOVUPS      Y1, (R12)(DI*1)
 	TESTQ        R10, R10
-	JZ           covered62
+	JZ           covered60
 	MOVQ         $0x00000020, R11
 	CMPQ         R10, R11
 	CMOVQLT      R10, R11
 	SUBQ         R11, R10
 	ADDQ         R11, SI
 	ADDQ         R11, R8
-	JMP          vector61
+	JMP          vector59
 
-covered62:
-group59:
+covered60:
+group57:
 	DECQ   AX
-	JZ     done60
+	JZ     done58
 	IMUL3Q $0x07, CX, R10
 	LEAQ   32(R8)(R10*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x38, R9
 	LEAQ   -32(CX), R10
 
-vector63:
+vector61:
 	LEAQ           (SI)(DX*4), R11
 	LEAQ           (R8)(CX*4), R12
 	VMOVUPS        (SI), Y1
@@ -1479,29 +1444,29 @@ vector63:
 	VFMADDSUB231PS Y2, Y1, Y3
 	VMOVUPS        Y3, (R12)(DI*1)
 	TESTQ          R10, R10
-	JZ             covered64
+	JZ             covered62
 	MOVQ           $0x00000020, R11
 	CMPQ           R10, R11
 	CMOVQLT        R10, R11
 	SUBQ           R11, R10
 	ADDQ           R11, SI
 	ADDQ           R11, R8
-	JMP            vector63
+	JMP            vector61
 
-covered64:
-	JMP group59
+covered62:
+	JMP group57
 
-done60:
+done58:
 	VZEROUPPER
 	RET
 
-next58:
+next56:
 	MOVQ radix+24(FP), R10
 	CMPQ R10, $0x04
-	JNE  next65
+	JNE  next63
 	LEAQ -32(CX), R10
 
-vector68:
+vector66:
 	VMOVUPS      (SI), Y1
 	VMOVUPS      (SI)(DX*2), Y2
 	VADDPS       Y2, Y1, Y3
@@ -1521,26 +1486,26 @@ vector68:
 	VMOVUPS      Y3, (R8)(CX*2)
 	VMOVUPS      Y1, (R8)(DI*1)
 	TESTQ        R10, R10
-	JZ           covered69
+	JZ           covered67
 	MOVQ         $0x00000020, R11
 	CMPQ         R10, R11
 	CMOVQLT      R10, R11
 	SUBQ         R11, R10
 	ADDQ         R11, SI
 	ADDQ         R11, R8
-	JMP          vector68
+	JMP          vector66
 
-covered69:
-group66:
+covered67:
+group64:
 	DECQ   AX
-	JZ     done67
+	JZ     done65
 	IMUL3Q $0x03, CX, R10
 	LEAQ   32(R8)(R10*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x18, R9
 	LEAQ   -32(CX), R10
 
-vector70:
+vector68:
 	VMOVUPS        (SI), Y1
 	VMOVUPS        (SI)(DX*2), Y2
 	VADDPS         Y2, Y1, Y3
@@ -1575,29 +1540,29 @@ vector70:
 	VFMADDSUB231PS Y2, Y1, Y3
 	VMOVUPS        Y3, (R8)(DI*1)
 	TESTQ          R10, R10
-	JZ             covered71
+	JZ             covered69
 	MOVQ           $0x00000020, R11
 	CMPQ           R10, R11
 	CMOVQLT        R10, R11
 	SUBQ           R11, R10
 	ADDQ           R11, SI
 	ADDQ           R11, R8
-	JMP            vector70
+	JMP            vector68
 
-covered71:
-	JMP group66
+covered69:
+	JMP group64
 
-done67:
+done65:
 	VZEROUPPER
 	RET
 
-next65:
+next63:
 	MOVQ radix+24(FP), R10
 	CMPQ R10, $0x03
-	JNE  next72
+	JNE  next70
 	LEAQ -32(CX), BX
 
-vector75:
+vector73:
 	VMOVUPS      (SI), Y1
 	VMOVUPS      (SI)(DX*1), Y2
 	VMOVUPS      (SI)(DX*2), Y3
@@ -1616,26 +1581,26 @@ vector75:
 	VMOVUPS      Y3, (R8)(CX*1)
 	VMOVUPS      Y1, (R8)(CX*2)
 	TESTQ        BX, BX
-	JZ           covered76
+	JZ           covered74
 	MOVQ         $0x00000020, DI
 	CMPQ         BX, DI
 	CMOVQLT      BX, DI
 	SUBQ         DI, BX
 	ADDQ         DI, SI
 	ADDQ         DI, R8
-	JMP          vector75
+	JMP          vector73
 
-covered76:
-group73:
+covered74:
+group71:
 	DECQ   AX
-	JZ     done74
+	JZ     done72
 	IMUL3Q $0x02, CX, BX
 	LEAQ   32(R8)(BX*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x10, R9
 	LEAQ   -32(CX), BX
 
-vector77:
+vector75:
 	VMOVUPS        (SI), Y1
 	VMOVUPS        (SI)(DX*1), Y2
 	VMOVUPS        (SI)(DX*2), Y3
@@ -1664,29 +1629,29 @@ vector77:
 	VFMADDSUB231PS Y2, Y1, Y3
 	VMOVUPS        Y3, (R8)(CX*2)
 	TESTQ          BX, BX
-	JZ             covered78
+	JZ             covered76
 	MOVQ           $0x00000020, DI
 	CMPQ           BX, DI
 	CMOVQLT        BX, DI
 	SUBQ           DI, BX
 	ADDQ           DI, SI
 	ADDQ           DI, R8
-	JMP            vector77
+	JMP            vector75
 
-covered78:
-	JMP group73
+covered76:
+	JMP group71
 
-done74:
+done72:
 	VZEROUPPER
 	RET
 
-next72:
+next70:
 	MOVQ radix+24(FP), R10
 	CMPQ R10, $0x05
-	JNE  next79
+	JNE  next77
 	LEAQ -32(CX), R10
 
-vector82:
+vector80:
 	VMOVUPS      (SI), Y1
 	VMOVUPS      (SI)(DX*1), Y2
 	VMOVUPS      (SI)(DX*4), Y3
@@ -1728,26 +1693,26 @@ vector82:
 	VMOVUPS      Y2, (R8)(CX*2)
 	VMOVUPS      Y5, (R8)(DI*1)
 	TESTQ        R10, R10
-	JZ           covered83
+	JZ           covered81
 	MOVQ         $0x00000020, R11
 	CMPQ         R10, R11
 	CMOVQLT      R10, R11
 	SUBQ         R11, R10
 	ADDQ         R11, SI
 	ADDQ         R11, R8
-	JMP          vector82
+	JMP          vector80
 
-covered83:
-group80:
+covered81:
+group78:
 	DECQ   AX
-	JZ     done81
+	JZ     done79
 	IMUL3Q $0x04, CX, R10
 	LEAQ   32(R8)(R10*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x20, R9
 	LEAQ   -32(CX), R10
 
-vector84:
+vector82:
 	VMOVUPS        (SI), Y1
 	VMOVUPS        (SI)(DX*1), Y2
 	VMOVUPS        (SI)(DX*4), Y3
@@ -1809,29 +1774,29 @@ vector84:
 	VFMADDSUB231PS Y1, Y5, Y2
 	VMOVUPS        Y2, (R8)(DI*1)
 	TESTQ          R10, R10
-	JZ             covered85
+	JZ             covered83
 	MOVQ           $0x00000020, R11
 	CMPQ           R10, R11
 	CMOVQLT        R10, R11
 	SUBQ           R11, R10
 	ADDQ           R11, SI
 	ADDQ           R11, R8
-	JMP            vector84
+	JMP            vector82
 
-covered85:
-	JMP group80
+covered83:
+	JMP group78
 
-done81:
+done79:
 	VZEROUPPER
 	RET
 
-next79:
+next77:
 	MOVQ radix+24(FP), BX
 	CMPQ BX, $0x02
-	JNE  next86
+	JNE  next84
 	LEAQ -32(CX), BX
 
-vector89:
+vector87:
 	VMOVUPS (SI), Y0
 	VMOVUPS (SI)(DX*1), Y1
 	VADDPS  Y1, Y0, Y2
@@ -1839,26 +1804,26 @@ vector89:
 	VMOVUPS Y2, (R8)
 	VMOVUPS Y0, (R8)(CX*1)
 	TESTQ   BX, BX
-	JZ      covered90
+	JZ      covered88
 	MOVQ    $0x00000020, DI
 	CMPQ    BX, DI
 	CMOVQLT BX, DI
 	SUBQ    DI, BX
 	ADDQ    DI, SI
 	ADDQ    DI, R8
-	JMP     vector89
+	JMP     vector87
 
-covered90:
-group87:
+covered88:
+group85:
 	DECQ   AX
-	JZ     done88
+	JZ     done86
 	IMUL3Q $0x01, CX, BX
 	LEAQ   32(R8)(BX*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x08, R9
 	LEAQ   -32(CX), BX
 
-vector91:
+vector89:
 	VMOVUPS        (SI), Y0
 	VMOVUPS        (SI)(DX*1), Y1
 	VADDPS         Y1, Y0, Y2
@@ -1871,23 +1836,23 @@ vector91:
 	VFMADDSUB231PS Y1, Y0, Y2
 	VMOVUPS        Y2, (R8)(CX*1)
 	TESTQ          BX, BX
-	JZ             covered92
+	JZ             covered90
 	MOVQ           $0x00000020, DI
 	CMPQ           BX, DI
 	CMOVQLT        BX, DI
 	SUBQ           DI, BX
 	ADDQ           DI, SI
 	ADDQ           DI, R8
-	JMP            vector91
+	JMP            vector89
 
-covered92:
-	JMP group87
+covered90:
+	JMP group85
 
-done88:
+done86:
 	VZEROUPPER
 	RET
 
-next86:
+next84:
 	VZEROUPPER
 	RET
 

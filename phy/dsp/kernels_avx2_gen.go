@@ -20,9 +20,6 @@ func mulAVX2(dst []complex64, a []complex64, b []complex64)
 func mulConjAVX2(dst []complex64, a []complex64, b []complex64)
 
 //go:noescape
-func mulScaledAVX2(dst []complex64, a []complex64, b []complex64, gain complex64)
-
-//go:noescape
 func dotAVX2(a []complex64, b []complex64) (re float32, im float32)
 
 //go:noescape

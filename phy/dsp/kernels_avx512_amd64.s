@@ -234,64 +234,6 @@ done20:
 	VZEROUPPER
 	RET
 
-// func mulScaledAVX512(dst []complex64, a []complex64, b []complex64, gain complex64)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·mulScaledAVX512(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), AX
-	MOVQ         a_base+24(FP), CX
-	MOVQ         b_base+48(FP), DX
-	VBROADCASTSS gain_real+72(FP), Z0
-	VBROADCASTSS gain_imag+76(FP), Z1
-	MOVQ         dst_len+8(FP), BX
-	CMPQ         BX, $0x08
-	JL           done22
-
-loop21:
-	VMOVUPS        (CX), Z2
-	VMOVUPS        (DX), Z3
-	VPERMILPS      $0xb1, Z3, Z4
-	VMULPS         Z1, Z4, Z4
-	VFMADDSUB231PS Z0, Z3, Z4
-	VMOVSLDUP      Z4, Z3
-	VMOVSHDUP      Z4, Z4
-	VPERMILPS      $0xb1, Z2, Z5
-	VMULPS         Z4, Z5, Z4
-	VFMADDSUB231PS Z3, Z2, Z4
-	VMOVUPS        Z4, (AX)
-	ADDQ           $0x00000040, AX
-	ADDQ           $0x00000040, CX
-	ADDQ           $0x00000040, DX
-	SUBQ           $0x08, BX
-	CMPQ           BX, $0x08
-	JGE            loop21
-
-done22:
-	CMPQ BX, $0x04
-	JL   done24
-
-loop23:
-	VMOVUPS        (CX), Y2
-	VMOVUPS        (DX), Y3
-	VPERMILPS      $0xb1, Y3, Y4
-	VMULPS         Y1, Y4, Y4
-	VFMADDSUB231PS Y0, Y3, Y4
-	VMOVSLDUP      Y4, Y3
-	VMOVSHDUP      Y4, Y4
-	VPERMILPS      $0xb1, Y2, Y5
-	VMULPS         Y4, Y5, Y4
-	VFMADDSUB231PS Y3, Y2, Y4
-	VMOVUPS        Y4, (AX)
-	ADDQ           $0x00000020, AX
-	ADDQ           $0x00000020, CX
-	ADDQ           $0x00000020, DX
-	SUBQ           $0x04, BX
-	CMPQ           BX, $0x04
-	JGE            loop23
-
-done24:
-	VZEROUPPER
-	RET
-
 // func dotAVX512(a []complex64, b []complex64) (re float32, im float32)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3, SSE
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -303,9 +245,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 	CMPQ   DX, $0x20
-	JL     done26
+	JL     done22
 
-loop25:
+loop21:
 	VMOVUPS        (AX), Z4
 	VMOVUPS        (CX), Z5
 	VMOVSLDUP      Z5, Z6
@@ -342,16 +284,16 @@ loop25:
 	ADDQ           $0x00000100, CX
 	SUBQ           $0x20, DX
 	CMPQ           DX, $0x20
-	JGE            loop25
+	JGE            loop21
 
-done26:
+done22:
 	VADDPS Z1, Z0, Z0
 	VADDPS Z3, Z2, Z1
 	VADDPS Z1, Z0, Z0
 	CMPQ   DX, $0x08
-	JL     done28
+	JL     done24
 
-loop27:
+loop23:
 	VMOVUPS        (AX), Z1
 	VMOVUPS        (CX), Z2
 	VMOVSLDUP      Z2, Z3
@@ -364,15 +306,15 @@ loop27:
 	ADDQ           $0x00000040, CX
 	SUBQ           $0x08, DX
 	CMPQ           DX, $0x08
-	JGE            loop27
+	JGE            loop23
 
-done28:
+done24:
 	VEXTRACTF32X8 $0x01, Z0, Y1
 	VADDPS        Y1, Y0, Y0
 	CMPQ          DX, $0x04
-	JL            done30
+	JL            done26
 
-loop29:
+loop25:
 	VMOVUPS        (AX), Y1
 	VMOVUPS        (CX), Y2
 	VMOVSLDUP      Y2, Y3
@@ -385,9 +327,9 @@ loop29:
 	ADDQ           $0x00000020, CX
 	SUBQ           $0x04, DX
 	CMPQ           DX, $0x04
-	JGE            loop29
+	JGE            loop25
 
-done30:
+done26:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -408,9 +350,9 @@ TEXT ·energyAVX512(SB), NOSPLIT, $0-28
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 	CMPQ   CX, $0x20
-	JL     done32
+	JL     done28
 
-loop31:
+loop27:
 	VMOVUPS     (AX), Z4
 	VFMADD231PS Z4, Z4, Z0
 	VMOVUPS     64(AX), Z4
@@ -422,38 +364,38 @@ loop31:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x20, CX
 	CMPQ        CX, $0x20
-	JGE         loop31
+	JGE         loop27
 
-done32:
+done28:
 	VADDPS Z1, Z0, Z0
 	VADDPS Z3, Z2, Z1
 	VADDPS Z1, Z0, Z0
 	CMPQ   CX, $0x08
-	JL     done34
+	JL     done30
 
-loop33:
+loop29:
 	VMOVUPS     (AX), Z1
 	VFMADD231PS Z1, Z1, Z0
 	ADDQ        $0x00000040, AX
 	SUBQ        $0x08, CX
 	CMPQ        CX, $0x08
-	JGE         loop33
+	JGE         loop29
 
-done34:
+done30:
 	VEXTRACTF32X8 $0x01, Z0, Y1
 	VADDPS        Y1, Y0, Y0
 	CMPQ          CX, $0x04
-	JL            done36
+	JL            done32
 
-loop35:
+loop31:
 	VMOVUPS     (AX), Y1
 	VFMADD231PS Y1, Y1, Y0
 	ADDQ        $0x00000020, AX
 	SUBQ        $0x04, CX
 	CMPQ        CX, $0x04
-	JGE         loop35
+	JGE         loop31
 
-done36:
+done32:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -471,9 +413,9 @@ TEXT ·normAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
 	CMPQ DX, $0x08
-	JL   done38
+	JL   done34
 
-loop37:
+loop33:
 	VMOVUPS   (CX), Z0
 	VMULPS    Z0, Z0, Z0
 	VPERMILPS $0xb1, Z0, Z1
@@ -483,13 +425,13 @@ loop37:
 	ADDQ      $0x00000040, CX
 	SUBQ      $0x08, DX
 	CMPQ      DX, $0x08
-	JGE       loop37
+	JGE       loop33
 
-done38:
+done34:
 	CMPQ DX, $0x04
-	JL   done40
+	JL   done36
 
-loop39:
+loop35:
 	VMOVUPS      (CX), Y0
 	VMULPS       Y0, Y0, Y0
 	VPERMILPS    $0xb1, Y0, Y1
@@ -501,9 +443,9 @@ loop39:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop39
+	JGE          loop35
 
-done40:
+done36:
 	VZEROUPPER
 	RET
 
@@ -517,9 +459,9 @@ TEXT ·equalizeAVX512(SB), NOSPLIT, $0-100
 	VBROADCASTSS noise+96(FP), Z0
 	MOVQ         dst_len+8(FP), SI
 	CMPQ         SI, $0x08
-	JL           done42
+	JL           done38
 
-loop41:
+loop37:
 	VMOVUPS        (BX), Z1
 	VMULPS         Z1, Z1, Z2
 	VPERMILPS      $0xb1, Z2, Z3
@@ -543,13 +485,13 @@ loop41:
 	ADDQ           $0x00000040, BX
 	SUBQ           $0x08, SI
 	CMPQ           SI, $0x08
-	JGE            loop41
+	JGE            loop37
 
-done42:
+done38:
 	CMPQ SI, $0x04
-	JL   done44
+	JL   done40
 
-loop43:
+loop39:
 	VMOVUPS        (BX), Y1
 	VMULPS         Y1, Y1, Y2
 	VPERMILPS      $0xb1, Y2, Y3
@@ -575,9 +517,9 @@ loop43:
 	ADDQ           $0x00000020, BX
 	SUBQ           $0x04, SI
 	CMPQ           SI, $0x04
-	JGE            loop43
+	JGE            loop39
 
-done44:
+done40:
 	VZEROUPPER
 	RET
 
@@ -598,9 +540,9 @@ TEXT ·mapAVX512(SB), NOSPLIT, $0-64
 	VMOVUPS         axisIndex64<>+0(SB), Z4
 	VBROADCASTSS    word80000000<>+0(SB), Z5
 	CMPQ            BX, $0x08
-	JL              done46
+	JL              done42
 
-loop45:
+loop41:
 	VPBROADCASTQ (CX), Z6
 	VPSHUFB      Z2, Z6, Z6
 	VPSLLVQ      Z3, Z6, Z6
@@ -615,9 +557,9 @@ loop45:
 	ADDQ         $0x00000040, AX
 	SUBQ         $0x08, BX
 	CMPQ         BX, $0x08
-	JGE          loop45
+	JGE          loop41
 
-done46:
+done42:
 	MOVQ         amplitude+56(FP), SI
 	VMOVUPS      (SI), Y1
 	SHRQ         $0x01, DX
@@ -628,9 +570,9 @@ done46:
 	VMOVUPS      axisIndex32<>+0(SB), Y3
 	VBROADCASTSS word80000000<>+0(SB), Y4
 	CMPQ         BX, $0x04
-	JL           done48
+	JL           done44
 
-loop47:
+loop43:
 	VPBROADCASTQ (CX), Y5
 	VPSHUFB      Y2, Y5, Y5
 	VPSLLVQ      Y0, Y5, Y5
@@ -645,9 +587,9 @@ loop47:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop47
+	JGE          loop43
 
-done48:
+done44:
 	VZEROUPPER
 	RET
 
@@ -662,11 +604,11 @@ TEXT ·demapAVX512(SB), NOSPLIT, $0-88
 	MOVQ         qm+72(FP), SI
 	VBROADCASTSS toGrid+80(FP), Z1
 	CMPQ         SI, $0x02
-	JNE          next49
+	JNE          next45
 	CMPQ         BX, $0x08
-	JL           done51
+	JL           done47
 
-loop50:
+loop46:
 	VMULPS       (DX), Z1, Z2
 	VPMOVZXDQ    (AX), Z3
 	VMOVSLDUP    Z3, Z3
@@ -685,13 +627,13 @@ loop50:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x08, BX
 	CMPQ         BX, $0x08
-	JGE          loop50
+	JGE          loop46
 
-done51:
+done47:
 	CMPQ BX, $0x04
-	JL   done53
+	JL   done49
 
-loop52:
+loop48:
 	VMULPS       (DX), Y1, Y2
 	VPMOVZXDQ    (AX), Y3
 	VMOVSLDUP    Y3, Y3
@@ -712,19 +654,19 @@ loop52:
 	ADDQ         $0x00000010, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop52
+	JGE          loop48
 
-done53:
+done49:
 	VZEROUPPER
 	RET
 
-next49:
+next45:
 	CMPQ SI, $0x04
-	JNE  next54
+	JNE  next50
 	CMPQ BX, $0x08
-	JL   done56
+	JL   done52
 
-loop55:
+loop51:
 	VMULPS       (DX), Z1, Z2
 	VBROADCASTSS wordc0000000<>+0(SB), Z3
 	VBROADCASTSS word40000000<>+0(SB), Z4
@@ -763,13 +705,13 @@ loop55:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x08, BX
 	CMPQ         BX, $0x08
-	JGE          loop55
+	JGE          loop51
 
-done56:
+done52:
 	CMPQ BX, $0x04
-	JL   done58
+	JL   done54
 
-loop57:
+loop53:
 	VMULPS       (DX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -808,19 +750,19 @@ loop57:
 	ADDQ         $0x00000010, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop57
+	JGE          loop53
 
-done58:
+done54:
 	VZEROUPPER
 	RET
 
-next54:
+next50:
 	CMPQ SI, $0x06
-	JNE  next59
+	JNE  next55
 	CMPQ BX, $0x08
-	JL   done61
+	JL   done57
 
-loop60:
+loop56:
 	VMULPS       (DX), Z1, Z2
 	VBROADCASTSS wordc0000000<>+0(SB), Z3
 	VBROADCASTSS word40000000<>+0(SB), Z4
@@ -894,13 +836,13 @@ loop60:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x08, BX
 	CMPQ         BX, $0x08
-	JGE          loop60
+	JGE          loop56
 
-done61:
+done57:
 	CMPQ BX, $0x04
-	JL   done63
+	JL   done59
 
-loop62:
+loop58:
 	VMULPS       (DX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -978,13 +920,13 @@ loop62:
 	ADDQ         $0x00000010, AX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop62
+	JGE          loop58
 
-done63:
+done59:
 	VZEROUPPER
 	RET
 
-next59:
+next55:
 	VZEROUPPER
 	RET
 
@@ -998,11 +940,11 @@ TEXT ·demapUniformAVX512(SB), NOSPLIT, $0-64
 	MOVQ         qm+48(FP), BX
 	VBROADCASTSS toGrid+56(FP), Z1
 	CMPQ         BX, $0x02
-	JNE          next64
+	JNE          next60
 	CMPQ         DX, $0x08
-	JL           done66
+	JL           done62
 
-loop65:
+loop61:
 	VMULPS       (CX), Z1, Z2
 	VMULPS       Z0, Z2, Z2
 	VCMPPS       $0x07, Z2, Z2, K1
@@ -1017,13 +959,13 @@ loop65:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x08, DX
 	CMPQ         DX, $0x08
-	JGE          loop65
+	JGE          loop61
 
-done66:
+done62:
 	CMPQ DX, $0x04
-	JL   done68
+	JL   done64
 
-loop67:
+loop63:
 	VMULPS       (CX), Y1, Y2
 	VMULPS       Y0, Y2, Y2
 	VCMPPS       $0x07, Y2, Y2, Y3
@@ -1040,19 +982,19 @@ loop67:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop67
+	JGE          loop63
 
-done68:
+done64:
 	VZEROUPPER
 	RET
 
-next64:
+next60:
 	CMPQ BX, $0x04
-	JNE  next69
+	JNE  next65
 	CMPQ DX, $0x08
-	JL   done71
+	JL   done67
 
-loop70:
+loop66:
 	VMULPS       (CX), Z1, Z2
 	VBROADCASTSS wordc0000000<>+0(SB), Z3
 	VBROADCASTSS word40000000<>+0(SB), Z4
@@ -1087,13 +1029,13 @@ loop70:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x08, DX
 	CMPQ         DX, $0x08
-	JGE          loop70
+	JGE          loop66
 
-done71:
+done67:
 	CMPQ DX, $0x04
-	JL   done73
+	JL   done69
 
-loop72:
+loop68:
 	VMULPS       (CX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -1128,19 +1070,19 @@ loop72:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop72
+	JGE          loop68
 
-done73:
+done69:
 	VZEROUPPER
 	RET
 
-next69:
+next65:
 	CMPQ BX, $0x06
-	JNE  next74
+	JNE  next70
 	CMPQ DX, $0x08
-	JL   done76
+	JL   done72
 
-loop75:
+loop71:
 	VMULPS       (CX), Z1, Z2
 	VBROADCASTSS wordc0000000<>+0(SB), Z3
 	VBROADCASTSS word40000000<>+0(SB), Z4
@@ -1210,13 +1152,13 @@ loop75:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x08, DX
 	CMPQ         DX, $0x08
-	JGE          loop75
+	JGE          loop71
 
-done76:
+done72:
 	CMPQ DX, $0x04
-	JL   done78
+	JL   done74
 
-loop77:
+loop73:
 	VMULPS       (CX), Y1, Y2
 	VBROADCASTSS wordc0000000<>+0(SB), Y3
 	VBROADCASTSS word40000000<>+0(SB), Y4
@@ -1290,13 +1232,13 @@ loop77:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX
 	CMPQ         DX, $0x04
-	JGE          loop77
+	JGE          loop73
 
-done78:
+done74:
 	VZEROUPPER
 	RET
 
-next74:
+next70:
 	VZEROUPPER
 	RET
 
@@ -1312,9 +1254,9 @@ TEXT ·noiseAVX512(SB), NOSPLIT, $0-36
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         dst_len+8(FP), DX
 	CMPQ         DX, $0x10
-	JL           done80
+	JL           done76
 
-loop79:
+loop75:
 	VPADDD       Z1, Z4, Z5
 	VPSLLD       $0x09, Z2, Z6
 	VXORPS       Z1, Z3, Z3
@@ -1400,9 +1342,9 @@ loop79:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x10, DX
 	CMPQ         DX, $0x10
-	JGE          loop79
+	JGE          loop75
 
-done80:
+done76:
 	VMOVUPS Z1, (AX)
 	VMOVUPS Z2, 64(AX)
 	VMOVUPS Z3, 128(AX)
@@ -1424,10 +1366,10 @@ TEXT ·firstPassAVX512(SB), NOSPLIT, $0-44
 	MOVQ           twiddles+16(FP), SI
 	MOVQ           radix+24(FP), DI
 	CMPQ           DI, $0x04
-	JNE            next81
+	JNE            next77
 	LEAQ           -64(AX), DI
 
-vector82:
+vector78:
 	VMOVUPS        (BX), Z1
 	VMOVUPS        (BX)(AX*2), Z2
 	VADDPS         Z2, Z1, Z3
@@ -1474,7 +1416,7 @@ vector82:
 	VMOVUPS        Z5, 128(CX)
 	VMOVUPS        Z1, 192(CX)
 	TESTQ          DI, DI
-	JZ             covered83
+	JZ             covered79
 	MOVQ           $0x00000040, R8
 	CMPQ           DI, R8
 	CMOVQLT        DI, R8
@@ -1482,19 +1424,19 @@ vector82:
 	ADDQ           R8, BX
 	ADDQ           R8, SI
 	LEAQ           (CX)(R8*4), CX
-	JMP            vector82
+	JMP            vector78
 
-covered83:
+covered79:
 	VZEROUPPER
 	RET
 
-next81:
+next77:
 	MOVQ radix+24(FP), DI
 	CMPQ DI, $0x08
-	JNE  next84
+	JNE  next80
 	LEAQ -64(AX), DI
 
-vector85:
+vector81:
 	LEAQ           (BX)(AX*4), R8
 	LEAQ           (SI)(AX*4), R9
 	VMOVUPS        (BX), Z1
@@ -1610,7 +1552,7 @@ vector85:
 	VMOVUPS        Z1, 320(CX)
 	VMOVUPS        Z2, 448(CX)
 	TESTQ          DI, DI
-	JZ             covered86
+	JZ             covered82
 	MOVQ           $0x00000040, R8
 	CMPQ           DI, R8
 	CMOVQLT        DI, R8
@@ -1618,13 +1560,13 @@ vector85:
 	ADDQ           R8, BX
 	ADDQ           R8, SI
 	LEAQ           (CX)(R8*8), CX
-	JMP            vector85
+	JMP            vector81
 
-covered86:
+covered82:
 	VZEROUPPER
 	RET
 
-next84:
+next80:
 	VZEROUPPER
 	RET
 
@@ -1646,10 +1588,10 @@ TEXT ·laterPassAVX512(SB), NOSPLIT, $0-52
 	MOVQ           twiddles+16(FP), R9
 	MOVQ           radix+24(FP), R10
 	CMPQ           R10, $0x08
-	JNE            next87
+	JNE            next83
 	LEAQ           -64(CX), R10
 
-vector90:
+vector86:
 	LEAQ         (SI)(DX*4), R11
 	LEAQ         (R8)(CX*4), R12
 	VMOVUPS      (SI), Z1
@@ -1706,26 +1648,26 @@ vector90:
 	VMOVUPS      Z4, (R8)(DI*1)
 	VMOVUPS      Z1, (R12)(DI*1)
 	TESTQ        R10, R10
-	JZ           covered91
+	JZ           covered87
 	MOVQ         $0x00000040, R11
 	CMPQ         R10, R11
 	CMOVQLT      R10, R11
 	SUBQ         R11, R10
 	ADDQ         R11, SI
 	ADDQ         R11, R8
-	JMP          vector90
+	JMP          vector86
 
-covered91:
-group88:
+covered87:
+group84:
 	DECQ   AX
-	JZ     done89
+	JZ     done85
 	IMUL3Q $0x07, CX, R10
 	LEAQ   64(R8)(R10*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x38, R9
 	LEAQ   -64(CX), R10
 
-vector92:
+vector88:
 	LEAQ           (SI)(DX*4), R11
 	LEAQ           (R8)(CX*4), R12
 	VMOVUPS        (SI), Z1
@@ -1817,29 +1759,29 @@ vector92:
 	VFMADDSUB231PS Z2, Z1, Z3
 	VMOVUPS        Z3, (R12)(DI*1)
 	TESTQ          R10, R10
-	JZ             covered93
+	JZ             covered89
 	MOVQ           $0x00000040, R11
 	CMPQ           R10, R11
 	CMOVQLT        R10, R11
 	SUBQ           R11, R10
 	ADDQ           R11, SI
 	ADDQ           R11, R8
-	JMP            vector92
+	JMP            vector88
 
-covered93:
-	JMP group88
+covered89:
+	JMP group84
 
-done89:
+done85:
 	VZEROUPPER
 	RET
 
-next87:
+next83:
 	MOVQ radix+24(FP), R10
 	CMPQ R10, $0x04
-	JNE  next94
+	JNE  next90
 	LEAQ -64(CX), R10
 
-vector97:
+vector93:
 	VMOVUPS      (SI), Z1
 	VMOVUPS      (SI)(DX*2), Z2
 	VADDPS       Z2, Z1, Z3
@@ -1859,26 +1801,26 @@ vector97:
 	VMOVUPS      Z3, (R8)(CX*2)
 	VMOVUPS      Z1, (R8)(DI*1)
 	TESTQ        R10, R10
-	JZ           covered98
+	JZ           covered94
 	MOVQ         $0x00000040, R11
 	CMPQ         R10, R11
 	CMOVQLT      R10, R11
 	SUBQ         R11, R10
 	ADDQ         R11, SI
 	ADDQ         R11, R8
-	JMP          vector97
+	JMP          vector93
 
-covered98:
-group95:
+covered94:
+group91:
 	DECQ   AX
-	JZ     done96
+	JZ     done92
 	IMUL3Q $0x03, CX, R10
 	LEAQ   64(R8)(R10*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x18, R9
 	LEAQ   -64(CX), R10
 
-vector99:
+vector95:
 	VMOVUPS        (SI), Z1
 	VMOVUPS        (SI)(DX*2), Z2
 	VADDPS         Z2, Z1, Z3
@@ -1913,29 +1855,29 @@ vector99:
 	VFMADDSUB231PS Z2, Z1, Z3
 	VMOVUPS        Z3, (R8)(DI*1)
 	TESTQ          R10, R10
-	JZ             covered100
+	JZ             covered96
 	MOVQ           $0x00000040, R11
 	CMPQ           R10, R11
 	CMOVQLT        R10, R11
 	SUBQ           R11, R10
 	ADDQ           R11, SI
 	ADDQ           R11, R8
-	JMP            vector99
+	JMP            vector95
 
-covered100:
-	JMP group95
+covered96:
+	JMP group91
 
-done96:
+done92:
 	VZEROUPPER
 	RET
 
-next94:
+next90:
 	MOVQ radix+24(FP), R10
 	CMPQ R10, $0x03
-	JNE  next101
+	JNE  next97
 	LEAQ -64(CX), BX
 
-vector104:
+vector100:
 	VMOVUPS      (SI), Z1
 	VMOVUPS      (SI)(DX*1), Z2
 	VMOVUPS      (SI)(DX*2), Z3
@@ -1954,26 +1896,26 @@ vector104:
 	VMOVUPS      Z3, (R8)(CX*1)
 	VMOVUPS      Z1, (R8)(CX*2)
 	TESTQ        BX, BX
-	JZ           covered105
+	JZ           covered101
 	MOVQ         $0x00000040, DI
 	CMPQ         BX, DI
 	CMOVQLT      BX, DI
 	SUBQ         DI, BX
 	ADDQ         DI, SI
 	ADDQ         DI, R8
-	JMP          vector104
+	JMP          vector100
 
-covered105:
-group102:
+covered101:
+group98:
 	DECQ   AX
-	JZ     done103
+	JZ     done99
 	IMUL3Q $0x02, CX, BX
 	LEAQ   64(R8)(BX*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x10, R9
 	LEAQ   -64(CX), BX
 
-vector106:
+vector102:
 	VMOVUPS        (SI), Z1
 	VMOVUPS        (SI)(DX*1), Z2
 	VMOVUPS        (SI)(DX*2), Z3
@@ -2002,29 +1944,29 @@ vector106:
 	VFMADDSUB231PS Z2, Z1, Z3
 	VMOVUPS        Z3, (R8)(CX*2)
 	TESTQ          BX, BX
-	JZ             covered107
+	JZ             covered103
 	MOVQ           $0x00000040, DI
 	CMPQ           BX, DI
 	CMOVQLT        BX, DI
 	SUBQ           DI, BX
 	ADDQ           DI, SI
 	ADDQ           DI, R8
-	JMP            vector106
+	JMP            vector102
 
-covered107:
-	JMP group102
+covered103:
+	JMP group98
 
-done103:
+done99:
 	VZEROUPPER
 	RET
 
-next101:
+next97:
 	MOVQ radix+24(FP), R10
 	CMPQ R10, $0x05
-	JNE  next108
+	JNE  next104
 	LEAQ -64(CX), R10
 
-vector111:
+vector107:
 	VMOVUPS      (SI), Z1
 	VMOVUPS      (SI)(DX*1), Z2
 	VMOVUPS      (SI)(DX*4), Z3
@@ -2066,26 +2008,26 @@ vector111:
 	VMOVUPS      Z2, (R8)(CX*2)
 	VMOVUPS      Z5, (R8)(DI*1)
 	TESTQ        R10, R10
-	JZ           covered112
+	JZ           covered108
 	MOVQ         $0x00000040, R11
 	CMPQ         R10, R11
 	CMOVQLT      R10, R11
 	SUBQ         R11, R10
 	ADDQ         R11, SI
 	ADDQ         R11, R8
-	JMP          vector111
+	JMP          vector107
 
-covered112:
-group109:
+covered108:
+group105:
 	DECQ   AX
-	JZ     done110
+	JZ     done106
 	IMUL3Q $0x04, CX, R10
 	LEAQ   64(R8)(R10*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x20, R9
 	LEAQ   -64(CX), R10
 
-vector113:
+vector109:
 	VMOVUPS        (SI), Z1
 	VMOVUPS        (SI)(DX*1), Z2
 	VMOVUPS        (SI)(DX*4), Z3
@@ -2147,29 +2089,29 @@ vector113:
 	VFMADDSUB231PS Z1, Z5, Z2
 	VMOVUPS        Z2, (R8)(DI*1)
 	TESTQ          R10, R10
-	JZ             covered114
+	JZ             covered110
 	MOVQ           $0x00000040, R11
 	CMPQ           R10, R11
 	CMOVQLT        R10, R11
 	SUBQ           R11, R10
 	ADDQ           R11, SI
 	ADDQ           R11, R8
-	JMP            vector113
+	JMP            vector109
 
-covered114:
-	JMP group109
+covered110:
+	JMP group105
 
-done110:
+done106:
 	VZEROUPPER
 	RET
 
-next108:
+next104:
 	MOVQ radix+24(FP), BX
 	CMPQ BX, $0x02
-	JNE  next115
+	JNE  next111
 	LEAQ -64(CX), BX
 
-vector118:
+vector114:
 	VMOVUPS (SI), Z0
 	VMOVUPS (SI)(DX*1), Z1
 	VADDPS  Z1, Z0, Z2
@@ -2177,26 +2119,26 @@ vector118:
 	VMOVUPS Z2, (R8)
 	VMOVUPS Z0, (R8)(CX*1)
 	TESTQ   BX, BX
-	JZ      covered119
+	JZ      covered115
 	MOVQ    $0x00000040, DI
 	CMPQ    BX, DI
 	CMOVQLT BX, DI
 	SUBQ    DI, BX
 	ADDQ    DI, SI
 	ADDQ    DI, R8
-	JMP     vector118
+	JMP     vector114
 
-covered119:
-group116:
+covered115:
+group112:
 	DECQ   AX
-	JZ     done117
+	JZ     done113
 	IMUL3Q $0x01, CX, BX
 	LEAQ   64(R8)(BX*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x08, R9
 	LEAQ   -64(CX), BX
 
-vector120:
+vector116:
 	VMOVUPS        (SI), Z0
 	VMOVUPS        (SI)(DX*1), Z1
 	VADDPS         Z1, Z0, Z2
@@ -2209,23 +2151,23 @@ vector120:
 	VFMADDSUB231PS Z1, Z0, Z2
 	VMOVUPS        Z2, (R8)(CX*1)
 	TESTQ          BX, BX
-	JZ             covered121
+	JZ             covered117
 	MOVQ           $0x00000040, DI
 	CMPQ           BX, DI
 	CMOVQLT        BX, DI
 	SUBQ           DI, BX
 	ADDQ           DI, SI
 	ADDQ           DI, R8
-	JMP            vector120
+	JMP            vector116
 
-covered121:
-	JMP group116
+covered117:
+	JMP group112
 
-done117:
+done113:
 	VZEROUPPER
 	RET
 
-next115:
+next111:
 	VZEROUPPER
 	RET
 

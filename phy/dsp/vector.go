@@ -1,6 +1,10 @@
 package dsp
 
-import "math"
+import (
+	"math"
+
+	"ltebench/internal/kernel"
+)
 
 // Every kernel here lets the assembly take as many leading elements as it can
 // and finishes the rest itself. Where there is a dst, its length is the length
@@ -114,15 +118,8 @@ func Rotate(dst, src []complex64, phase, step float64) {
 
 	start := phasor(phase)
 	for i := 0; i < len(dst); i += blockLength {
-		mulScaled(dst[i:min(i+blockLength, len(dst))], src[i:], ramp[:], complex64(start))
+		kernel.MulScaled(dst[i:min(i+blockLength, len(dst))], src[i:], ramp[:], complex64(start))
 		start *= turn
-	}
-}
-
-// mulScaled sets dst[i] = a[i]·b[i]·g.
-func mulScaled(dst, a, b []complex64, g complex64) {
-	for i := mulScaledSIMD(dst, a, b, g); i < len(dst); i++ {
-		dst[i] = mul(a[i], mul(b[i], g))
 	}
 }
 

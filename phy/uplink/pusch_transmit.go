@@ -1,8 +1,10 @@
 package uplink
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"ltebench/lte"
 	"ltebench/phy"
@@ -21,9 +23,18 @@ func (t *Transmitter) PUSCH(g *phy.Grid, at lte.Subframe, p *phy.PUSCH, amplitud
 	if err != nil {
 		return err
 	}
+	// The report ends where the data begin, on a byte.
+	reportBytes := (l.cqi*l.qm + 7) / 8
 	if l.transport.G > 0 {
-		if err := t.encoder.Encode(t.coded, p.Payload, l.transport); err != nil {
+		if err := t.encoder.Encode(t.coded[reportBytes:], p.Payload, l.transport); err != nil {
 			return fmt.Errorf("uplink: PUSCH of RNTI %d at %v: %w", p.RNTI, at, err)
+		}
+	}
+	firstBit := 8*reportBytes - l.cqi*l.qm
+	if l.cqi > 0 {
+		report := bits.RotateLeft32(fec.EncodeBlock32(p.CQI, p.CQIBits), 8-firstBit)
+		for i := range reportBytes {
+			t.coded[i], report = byte(report), bits.RotateLeft32(report, 8)
 		}
 	}
 	fec.Gold(t.sequence[:l.bits()/8], l.cinit)
@@ -31,7 +42,7 @@ func (t *Transmitter) PUSCH(g *phy.Grid, at lte.Subframe, p *phy.PUSCH, amplitud
 	symbol := t.symbol[:l.rows]
 	spread := complex(amplitude/float32(math.Sqrt(float64(l.rows))), 0)
 	for column, s := range columnSymbols {
-		t.modulateColumn(symbol, &l, column, &p.UCI)
+		t.modulateColumn(symbol, &l, firstBit, column, p.ACK)
 		t.dft[p.PRBCount].Forward(symbol, symbol)
 		dsp.AddScaled(g.Symbol(s)[l.first:][:l.rows], symbol, spread)
 	}
@@ -42,29 +53,36 @@ func (t *Transmitter) PUSCH(g *phy.Grid, at lte.Subframe, p *phy.PUSCH, amplitud
 	return nil
 }
 
-// modulateColumn reads one column of the interleaver, scrambles it and maps it.
-func (t *Transmitter) modulateColumn(dst []complex64, l *puschLayout, column int, uci *phy.UCI) {
-	points := constellations[l.qm]
-	var report uint64 // twice over, so that a symbol can straddle its end
-	if l.cqi > 0 {
-		report = uint64(fec.EncodeBlock32(uci.CQI, uci.CQIBits)) * (1<<cqiCodeBits + 1)
-	}
-	for row := range dst {
-		var bits uint8
-		if i := row*puschColumns + column; i < l.cqi {
-			bits = uint8(report << (i * l.qm % cqiCodeBits) >> (64 - l.qm))
-		} else {
-			bits = bitsAt(t.coded, (i-l.cqi)*l.qm, l.qm)
-		}
-		dst[row] = points[bits^bitsAt(t.sequence, (column*l.rows+row)*l.qm, l.qm)]
-	}
-	if uci.ACK == phy.DTX {
+// modulateColumn reads one column of the interleaver, which starts at firstBit of t.coded,
+// scrambles it and maps it.
+func (t *Transmitter) modulateColumn(dst []complex64, l *puschLayout, firstBit, column int, ack phy.Acknowledgement) {
+	size, at := l.rows*l.qm/8, firstBit+column*l.qm
+	readColumn(t.column, t.coded[at/8:], t.sequence[column*size:], at%8, l.rows, l.qm)
+	dsp.Map(dst, t.column, dsp.Modulation(l.qm), 1)
+	if ack == phy.DTX {
 		return
 	}
 	for i := range l.ack {
 		if c, row := l.ackPosition(i); c == column {
-			dst[row] = points[l.ackSymbol(t.sequence, column, row, ackBit(uci.ACK))]
+			dst[row] = constellations[l.qm][l.ackSymbol(t.sequence, column, row, ackBit(ack))]
 		}
+	}
+}
+
+// wordSlack is how far readColumn, and the mapper's vectors, reach beyond their bits.
+const wordSlack = 16
+
+// readColumn packs the qm bits from bit offset of each row, and adds the sequence. A row is
+// whole bytes, and so are the symbols of four rows.
+func readColumn(dst, matrix, sequence []byte, offset, rows, qm int) {
+	stride, mask := puschColumns*qm/8, ^(^uint32(0)>>qm)>>offset
+	for in, out := 0, 0; in < rows*stride; in, out = in+4*stride, out+qm/2 {
+		symbol := func(row int) uint32 {
+			at := in + row*stride
+			return binary.BigEndian.Uint32(matrix[at:at+4]) & mask
+		}
+		word := symbol(0) | (symbol(1)|(symbol(2)|symbol(3)>>(qm&7))>>(qm&7))>>(qm&7)
+		binary.BigEndian.PutUint32(dst[out:out+4], word<<(offset&7)^binary.BigEndian.Uint32(sequence[out:out+4]))
 	}
 }
 

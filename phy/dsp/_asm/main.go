@@ -1,5 +1,5 @@
-// Command _asm generates the assembly of package dsp, one instruction set per
-// run. Each kernel is written once, for any register width, and follows the plain
+// Command _asm generates the assembly of packages dsp and kernel, one instruction
+// set per run. Each kernel is written once, for any register width, and follows the plain
 // Go of the same name step by step. Samples stay interleaved: I, Q, I, Q.
 package main
 
@@ -12,6 +12,7 @@ import (
 
 func main() {
 	set := flag.String("set", "", "instruction set: avx2 or avx512")
+	fused := flag.Bool("fused", false, "generate package kernel instead of dsp")
 	flag.Parse()
 	var k kernels
 	switch *set {
@@ -23,10 +24,14 @@ func main() {
 		log.Fatalf("-set %q: use avx2 or avx512", *set)
 	}
 	ConstraintExpr("amd64")
-	k.vector()
-	k.modulation()
-	k.noise()
-	k.fft()
+	if *fused {
+		k.fused()
+	} else {
+		k.vector()
+		k.modulation()
+		k.noise()
+		k.fft()
+	}
 	writeTables()
 	Generate()
 }

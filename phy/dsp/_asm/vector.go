@@ -11,7 +11,6 @@ func (k kernels) vector() {
 	k.scaleEach()
 	k.product("mul", width.times)
 	k.product("mulConj", width.timesConj)
-	k.mulScaled()
 	k.dot()
 	k.energy()
 	k.norm()
@@ -45,15 +44,6 @@ func (k kernels) product(name string, multiply func(width, Op, factor) vec) {
 	dst, a, b := samples("dst"), samples("a"), samples("b")
 	k.each(length("dst"), []stream{dst, a, b}, func(w width) {
 		VMOVUPS(multiply(w, w.load(a.Mem), w.split(w.load(b.Mem))), dst.Mem)
-	})
-	end()
-}
-
-func (k kernels) mulScaled() {
-	k.begin("mulScaled", "func(dst, a, b []complex64, gain complex64)")
-	dst, a, b, g := samples("dst"), samples("a"), samples("b"), k.widest.complexParam("gain")
-	k.each(length("dst"), []stream{dst, a, b}, func(w width) {
-		VMOVUPS(w.times(w.load(a.Mem), w.split(w.times(w.load(b.Mem), w.narrow(g)))), dst.Mem)
 	})
 	end()
 }
@@ -96,6 +86,11 @@ func (k kernels) energy() {
 		x := w.load(a.Offset(offset))
 		VFMADD231PS(x, x, total)
 	})
+	returnBoth(total)
+}
+
+// returnBoth returns the sum of I and Q.
+func returnBoth(total vec) {
 	VZEROUPPER()
 	Store(xmm.add(total, xmm.swap(total)), ReturnIndex(0))
 	RET()
