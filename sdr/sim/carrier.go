@@ -18,6 +18,8 @@ type carrier struct {
 type block struct {
 	at      lte.Subframe
 	samples []complex64
+	// filled counts the samples written so far. The rest are stale, and stand for 0.
+	filled int
 	// complete is set once signal and noise are both in.
 	complete bool
 }
@@ -40,8 +42,15 @@ func (c *carrier) uplinkBlock(at lte.Subframe) *block { return blockOf(c.uplink[
 func blockOf(ring []block, at lte.Subframe) *block {
 	b := &ring[int(at)%len(ring)]
 	if b.at != at {
-		b.at, b.complete = at, false
-		clear(b.samples)
+		b.at, b.filled, b.complete = at, 0, false
 	}
 	return b
+}
+
+// fill makes the samples before end valid.
+func (b *block) fill(end int) {
+	if b.filled < end {
+		clear(b.samples[b.filled:end])
+		b.filled = end
+	}
 }

@@ -135,6 +135,7 @@ func (r *Radio) Uplink(earfcn lte.EARFCN) []complex64 {
 	b := c.uplinkBlock(r.now)
 	if !b.complete {
 		b.complete = true
+		b.fill(len(b.samples))
 		c.up.apply(r.now, b.samples)
 		r.uplinkNoise.add(b.samples)
 	}
@@ -166,6 +167,8 @@ func (r *Radio) downlink(earfcn lte.EARFCN, at lte.Subframe) []complex64 {
 		if r.turn != 0 {
 			dsp.Rotate(b.samples, b.samples, -r.phase(int64(at)*r.length), -r.turn)
 		}
+	} else {
+		b.fill(len(b.samples))
 	}
 	c.down.apply(at, b.samples)
 	r.downlinkNoise.add(b.samples)

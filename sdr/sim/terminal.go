@@ -34,10 +34,19 @@ func (t terminal) Write(earfcn lte.EARFCN, start int64, src []complex64) {
 	end := min(start+int64(len(src)), t.Now()+sdr.TerminalHorizon*r.length)
 	for first < end {
 		arrival := first - r.origin + r.delay
-		air := c.uplinkBlock(lte.Subframe(arrival / r.length)).samples[arrival%r.length:]
-		n := min(int64(len(air)), end-first)
-		dsp.Rotate(c.scratch[:n], src[first-start:][:n], r.phase(arrival), r.turn)
-		dsp.AddScaled(air[:n], c.scratch[:n], 1)
-		first += n
+		b, at := c.uplinkBlock(lte.Subframe(arrival/r.length)), int(arrival%r.length)
+		n := int(min(r.length-int64(at), end-first))
+		b.fill(at)
+		// What meets no other signal goes straight into the air.
+		sent, shared := src[first-start:], min(n, b.filled-at)
+		if shared > 0 {
+			n = shared
+			dsp.Rotate(c.scratch[:n], sent, r.phase(arrival), r.turn)
+			dsp.AddScaled(b.samples[at:][:n], c.scratch, 1)
+		} else {
+			dsp.Rotate(b.samples[at:][:n], sent, r.phase(arrival), r.turn)
+			b.filled += n
+		}
+		first += int64(n)
 	}
 }
