@@ -1,6 +1,7 @@
 package uplink
 
 import (
+	"fmt"
 	"testing"
 
 	"ltebench/phy"
@@ -50,16 +51,18 @@ func BenchmarkPUSCHEncode(b *testing.B) {
 
 // BenchmarkPRACHDetect searches the five roots of zeroCorrelationZoneConfig 9.
 func BenchmarkPRACHDetect(b *testing.B) {
-	l := busyLink(b)
-	l.addPRACHNoise(10)
-	sf := phy.UplinkSubframe{PRACH: true}
-	for want, name := range []string{"PRB=25/noise", "PRB=25/preamble"} {
-		benchmark(b, name, func(b *testing.B) {
-			if l.rx.DetectPRACH(l.air, &sf); len(sf.Preambles) != want {
-				b.Fatalf("got %+v", sf.Preambles)
-			}
-		})
-		l.sendPRACH(40)
+	for _, prb := range []int{25, 100} {
+		l := newLink(b, prb, 1, testConfig())
+		l.addPRACHNoise(10)
+		sf := phy.UplinkSubframe{PRACH: true}
+		for want, name := range []string{"noise", "preamble"} {
+			benchmark(b, fmt.Sprintf("PRB=%d/%s", prb, name), func(b *testing.B) {
+				if l.rx.DetectPRACH(l.air, &sf); len(sf.Preambles) != want {
+					b.Fatalf("got %+v", sf.Preambles)
+				}
+			})
+			l.sendPRACH(40)
+		}
 	}
 }
 

@@ -14,10 +14,6 @@ const (
 	// The FFT window opens prachLeadTs before the prefix ends, for early arrivals.
 	// What is left of the prefix equals the guard time.
 	prachLeadTs = 192
-	// prachSearch is the number of points at which a root's correlation is first sampled.
-	// A peak between two of them keeps more than searchLoss of its power.
-	prachSearch = 1536
-	searchLoss  = 0.7
 	// prachRange is how far below the strongest a path is still believed. A device may
 	// send its own mirror image at -25 dB (TS 36.101 6.5.2.3), and that is a preamble of the next root.
 	prachRange = 0.01
@@ -25,6 +21,9 @@ const (
 	// Frequency offsets, in PRACH subcarriers: the largest followed, and the spread expected.
 	maxOffset     = 0.75
 	typicalOffset = 0.2
+	// besideReferences is the share of the threshold that a path must reach without the two symbols of
+	// a PUSCH's reference signal. A preamble at the threshold has 0.81 there, so this costs it about 0.02 dB.
+	besideReferences = 0.65
 )
 
 // prachDetector finds preambles one path at a time: it takes the highest peak of any
@@ -37,12 +36,14 @@ type prachDetector struct {
 	*prachFormat
 	threshold float64
 	// early is how many lags of each zone lie before the nominal arrival.
-	early                 float64
-	searchFFT, bandFFT    *dsp.FFT
-	bins, signal          []complex64 // what is not yet explained, over frequency and time
-	product, model, peaks []complex64
-	power                 []float32
-	paths                 []prachPath
+	early float64
+	// What a peak keeps on the two grids of the search.
+	coarseLoss, fineLoss float64
+	band                 *prachBand
+	bandFFT              *dsp.FFT
+	bins, signal         []complex64 // what is not yet explained, over frequency and time
+	product, model       []complex64
+	paths                []prachPath
 	// level is the mean square that d.bins had before it was scaled to 1, or 0 after silence.
 	level   float64
 	pending []*gathering[prachRepeats]
@@ -56,21 +57,22 @@ type prachPath struct {
 }
 
 func newPRACHDetector(f *prachFormat) *prachDetector {
+	band := newPRACHBand(f)
 	return &prachDetector{
 		prachFormat: f,
 		// Noise passes T about 10·exp(-T) times per lag, given the freedom in delay
 		// and frequency. This T makes that 2 in 100000 occasions.
-		threshold: math.Log(10 * float64(preambles*f.zone) / 2e-5),
-		early:     min(float64(f.zone)/4, prachLeadTs/lagTs),
-		searchFFT: mustFFT(prachSearch),
-		bandFFT:   mustFFT(prachBins),
-		bins:      make([]complex64, prachBins),
-		signal:    make([]complex64, prachBins),
-		product:   make([]complex64, prachSearch),
-		model:     make([]complex64, prachBins),
-		peaks:     make([]complex64, prachSearch),
-		power:     make([]float32, prachSearch),
-		paths:     make([]prachPath, 0, maxPaths),
+		threshold:  math.Log(10 * float64(preambles*f.zone) / 2e-5),
+		early:      min(float64(f.zone)/4, prachLeadTs/lagTs),
+		coarseLoss: gridLoss(len(band.work)),
+		fineLoss:   gridLoss(2 * len(band.work)),
+		band:       band,
+		bandFFT:    mustFFT(prachBins),
+		bins:       make([]complex64, prachBins),
+		signal:     make([]complex64, prachBins),
+		product:    make([]complex64, prachBins),
+		model:      make([]complex64, prachBins),
+		paths:      make([]prachPath, 0, maxPaths),
 	}
 }
 
@@ -79,13 +81,7 @@ func occupied(bins []complex64) []complex64 { return bins[prachGuard : prachGuar
 
 func (d *prachDetector) detect(found []phy.Preamble, samples []complex64) []phy.Preamble {
 	d.level = 0
-	window := samples[d.prefix-d.sequence*prachLeadTs/prachSequenceTs:][:d.sequence]
-	if !slices.ContainsFunc(window, func(v complex64) bool { return v != 0 }) {
-		return found
-	}
-	d.fft.Forward(d.spectrum, window)
-	low, high := d.band()
-	copy(d.bins[copy(d.bins, low):], high)
+	d.band.extract(d.bins, samples[d.prefix-d.sequence*prachLeadTs/prachSequenceTs:][:d.sequence])
 	level := energy(occupied(d.bins)) / prachLength
 	gain, ok := unitGain(level)
 	if !ok {
@@ -94,7 +90,10 @@ func (d *prachDetector) detect(found []phy.Preamble, samples []complex64) []phy.
 	dsp.Scale(d.bins, d.bins, gain)
 
 	d.paths, d.level = d.paths[:0], level
-	for len(d.paths) < maxPaths && d.extractPath() {
+	for range maxPaths {
+		if !d.extractPath() {
+			break
+		}
 	}
 
 	noise := float64(dsp.Energy(occupied(d.bins))) / prachLength
@@ -125,7 +124,7 @@ func (d *prachDetector) firstArrival(strongest prachPath, index int, delay float
 	return delay
 }
 
-// extractPath moves the strongest path from d.bins to d.paths, if there is one.
+// extractPath takes the strongest path out of d.bins, if there is one. Unless it is a PUSCH's, it goes to d.paths.
 func (d *prachDetector) extractPath() bool {
 	// Both limits are on the energy that the path explains.
 	total := float64(dsp.Energy(occupied(d.bins)))
@@ -133,8 +132,8 @@ func (d *prachDetector) extractPath() bool {
 	if len(d.paths) > 0 {
 		limit = max(limit, prachRange*prachLength*norm(d.paths[0].gain))
 	}
-	root, lag, peak := d.search()
-	if peak/prachLength <= searchLoss*limit {
+	root, lag, found := d.search(limit)
+	if !found {
 		return false
 	}
 	d.bandFFT.Inverse(d.signal, d.bins)
@@ -154,6 +153,7 @@ func (d *prachDetector) extractPath() bool {
 	}
 	d.render(p)
 	dsp.Rotate(d.model, d.model, 0, 2*math.Pi*p.offset/prachBins)
+	lasts := d.energyBesideReferences() > besideReferences*limit
 	// Sample 0 is where the window's two ends meet.
 	d.model[0] *= complex64(1+phasor(2*math.Pi*p.offset)) / 2
 	d.bandFFT.Forward(d.model, d.model)
@@ -162,8 +162,28 @@ func (d *prachDetector) extractPath() bool {
 		return false
 	}
 	dsp.AddScaled(d.bins, d.model, -1)
-	d.paths = append(d.paths, p)
+	if lasts {
+		d.paths = append(d.paths, p)
+	}
 	return true
+}
+
+// energyBesideReferences is the energy that the signal in d.model explains outside the fourth symbol
+// of each slot. Another cell's device may send its PUSCH over this cell's PRACH, and its reference
+// signal there is a Zadoff-Chu sequence too, which for some widths and roots sweeps the band as a preamble does.
+func (d *prachDetector) energyBesideReferences() float64 {
+	const (
+		slotTs, referenceTs, lengthTs = 15360, 160 + symbolTs + 2*(144+symbolTs), 144 + symbolTs
+		// marginTs allows for that device's timing.
+		marginTs = 40
+		length   = (lengthTs + 2*marginTs) * prachBins / prachSequenceTs
+	)
+	sum := dsp.Dot(d.signal, d.model)
+	for slot := range slotsPerSubframe {
+		from := (slot*slotTs + referenceTs - marginTs - (prachPrefixTs - prachLeadTs)) * prachBins / prachSequenceTs
+		sum -= dsp.Dot(d.signal[from:from+length], d.model[from:])
+	}
+	return norm(complex128(sum)) / (prachLength * prachBins * (prachBins - slotsPerSubframe*length))
 }
 
 // fillsBand reports whether most of the 6 PRB hold the spectrum in d.model. A root that
@@ -185,33 +205,11 @@ func (p prachPath) likelihood(noise float64) float64 {
 	return prachLength*norm(p.gain)/noise - p.offset*p.offset/(2*typicalOffset*typicalOffset)
 }
 
-// search returns the highest correlation of d.bins with any root.
-func (d *prachDetector) search() (root int, lag, peak float64) {
-	var best float32
-	clear(d.product[prachLength:])
-	for r := range d.roots {
-		d.correlate(r)
-		for i, p := range d.power {
-			if p > best {
-				best, root, lag = p, r, float64(i)*prachLength/prachSearch
-			}
-		}
-	}
-	return root, lag, float64(best)
-}
-
-// correlate sets d.power to the correlation of d.bins with a root. The end of d.product must be clear.
-func (d *prachDetector) correlate(root int) {
-	dsp.MulConj(d.product[:prachLength], occupied(d.bins), d.roots[root].spectrum)
-	d.searchFFT.Inverse(d.peaks, d.product)
-	dsp.Norm(d.power, d.peaks)
-}
-
 // fit refines a path's lag and offset and measures its gain.
 func (d *prachDetector) fit(root int, lag, offset float64) prachPath {
 	const perLag, perOffset = -2 * math.Pi / prachLength, 2 * math.Pi / prachBins
 	p := prachPath{root: root, lag: lag, offset: offset}
-	z := d.product[:prachBins]
+	z := d.product
 	for range 2 {
 		dsp.Rotate(z, d.signal, 0, -perOffset*p.offset)
 		d.bandFFT.Forward(z, z)

@@ -22,9 +22,10 @@ func (d *prachDetector) gatherRepeated(found []phy.Preamble, at lte.Subframe, r 
 		return found
 	}
 	firstRoot, roots := r.First/d.perRoot, r.Last/d.perRoot-r.First/d.perRoot+1
+	points := d.finePoints()
 	s, fresh := gather(&d.pending, at, r.First*preambles+r.Last, r.Bundle)
 	if fresh {
-		s.occasions, s.profiles = 0, slices.Grow(s.profiles[:0], roots*prachSearch)[:roots*prachSearch]
+		s.occasions, s.profiles = 0, slices.Grow(s.profiles[:0], roots*points)[:roots*points]
 		clear(s.profiles)
 	}
 	if d.level > 0 {
@@ -34,11 +35,12 @@ func (d *prachDetector) gatherRepeated(found []phy.Preamble, at lte.Subframe, r 
 			unit = max(unit, prachRange*prachLength*prachLength*norm(d.paths[0].gain))
 		}
 		s.occasions++
-		clear(d.product[prachLength:])
 		for i := range roots {
-			d.correlate(firstRoot + i)
-			for j, p := range d.power {
-				s.profiles[i*prachSearch+j] += p / float32(unit)
+			for half := range 2 {
+				d.correlate(firstRoot+i, half)
+				for j, v := range d.band.work {
+					s.profiles[i*points+2*j+half] += float32(norm(complex128(v)) / unit)
+				}
 			}
 		}
 	}
@@ -47,12 +49,12 @@ func (d *prachDetector) gatherRepeated(found []phy.Preamble, at lte.Subframe, r 
 	}
 	limit := float32(energyLimit(s.occasions, d.threshold))
 	for i := range roots {
-		profile := s.profiles[i*prachSearch:][:prachSearch]
+		profile := s.profiles[i*points:][:points]
 		for j, sum := range profile {
-			if sum <= limit || sum < profile[(j+1)%prachSearch] || sum < profile[(j+prachSearch-1)%prachSearch] {
+			if sum <= limit || sum < profile[(j+1)%points] || sum < profile[(j+points-1)%points] {
 				continue
 			}
-			index, delay := d.preamble(prachPath{root: firstRoot + i, lag: float64(j) * prachLength / prachSearch})
+			index, delay := d.preamble(prachPath{root: firstRoot + i, lag: d.lagAt(j)})
 			if index < r.First || index > r.Last || slices.ContainsFunc(found, func(p phy.Preamble) bool { return p.Index == index }) {
 				continue
 			}

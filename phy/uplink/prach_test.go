@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"ltebench/lte"
 	"ltebench/phy"
 	"ltebench/phy/dsp"
 )
@@ -93,6 +94,33 @@ func TestPRACHIgnoresOtherRoots(t *testing.T) {
 			}
 		}
 	}
+}
+
+// A neighbour does not keep its PUSCH off this cell's PRACH.
+// On 20 PRB of PCI 0, its reference signal resembles root 87.
+func TestPRACHUnderAnotherCellsPUSCH(t *testing.T) {
+	cfg := testConfig()
+	cfg.PRACH.RootSequenceIndex, cfg.PRACH.FrequencyOffset = 86, 2
+	l, other := newLink(t, 25, 2, cfg), newLink(t, 25, 0, cfg)
+	g, sf := phy.NewGrid(25), phy.UplinkSubframe{PRACH: true}
+	trials := 5000 * *scale
+	alarms, missed := 0, 0
+	for i := range trials {
+		p := other.pusch(2, 20, dsp.QPSK, 0)
+		clear(g.RE)
+		l.must(other.tx.PUSCH(g, lte.Subframe(i), &p, 1))
+		l.mod.Modulate(l.air, g)
+		l.addNoise(20)
+		l.rx.DetectPRACH(l.air, &sf)
+		alarms += len(sf.Preambles)
+		if i%10 == 0 {
+			// The PUSCH is 12 dB stronger in the band.
+			l.sendPRACH(i%preambles, path{dB(10*math.Log10(prachLength/12.0) - 12), l.between(0, 200), l.between(-270, 270)})
+			missed += count(!slices.ContainsFunc(l.receivePRACH(), func(p phy.Preamble) bool { return p.Index == i%preambles }))
+		}
+	}
+	rate(t, "taken for a preamble", alarms, trials, 4e-4)
+	rate(t, "preambles missed under it", missed, trials/10, 0.01)
 }
 
 func TestPRACHInNoise(t *testing.T) {
