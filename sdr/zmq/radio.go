@@ -2,6 +2,7 @@ package zmq
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"strings"
@@ -34,11 +35,9 @@ type Radio struct {
 	link     *link
 	origin   lte.Subframe // the subframe of the link's first samples
 	due      time.Time    // when the last subframe ended, by the wall clock
-	timer    *time.Timer
-	received []byte // the last subframe, nil for silence
-	samples  []complex64
-	rendered []complex64
-	spare    []byte // for the next subframe to transmit
+	received []complex64  // the last subframe, nil for silence
+	silence  []complex64
+	maySend  bool // the link has room for a subframe
 }
 
 // Address checks an endpoint and returns its host and port.
@@ -71,9 +70,7 @@ func Open(cfg Config) (*Radio, error) {
 	ctx, stop := context.WithCancel(context.Background())
 	r := &Radio{
 		cfg: cfg, listener: listener, stop: stop, offers: make(chan *link),
-		now: -1, due: time.Now(), timer: time.NewTimer(0),
-		samples:  make([]complex64, cfg.SubframeSamples()),
-		rendered: make([]complex64, cfg.SubframeSamples()),
+		now: -1, due: time.Now(), silence: make([]complex64, cfg.SubframeSamples()),
 	}
 	r.acceptor.Go(func() { r.accept(ctx, peer) })
 	return r, nil
@@ -86,13 +83,11 @@ func (r *Radio) accept(ctx context.Context, peer string) {
 		if err != nil {
 			return
 		}
-		l := newLink(ctx, r.cfg.SubframeSamples()*sampleBytes)
-		l.serve(conn, peer, func() {
-			select {
-			case r.offers <- l:
-			case <-l.ctx.Done():
-			}
-		})
+		l := newLink(ctx, r.cfg.SubframeSamples())
+		l.answer(conn)
+		l.awaitRequest()
+		l.connecting.Go(func() { l.call(peer) })
+		l.offer(r.offers)
 	}
 }
 
@@ -116,22 +111,27 @@ func (r *Radio) Tune(carriers []lte.EARFCN) error {
 
 // Receive implements sdr.Radio.
 func (r *Radio) Receive(ctx context.Context) (lte.Subframe, error) {
-	if r.received != nil {
-		r.link.uplinkPool <- r.received
-		r.received = nil
-	}
+	r.received = nil
 	var err error
-	switch {
-	case r.link == nil:
+	if r.link == nil {
 		err = r.keepTime(ctx)
-	case r.now+1 >= r.origin:
-		r.received, err = r.await(ctx, r.link.uplink)
 	}
 	// A peer may send ahead of what it has read; the bench then waits for it to catch up.
-	if err == nil && r.link != nil && r.spare == nil {
-		r.spare, err = r.await(ctx, r.link.downlinkPool)
+	if err == nil && r.link != nil {
+		err = r.link.awaitRoom(ctx, r.cfg.Patience)
 	}
-	if err != nil {
+	if err == nil && r.link != nil && r.now+1 >= r.origin {
+		r.received, err = r.link.take(ctx, r.cfg.Patience)
+	}
+	r.maySend = err == nil && r.link != nil
+	switch {
+	case errors.Is(err, errGone):
+		r.link = nil
+	case errors.Is(err, errImpatient):
+		r.link = nil
+		return 0, fmt.Errorf("the ZeroMQ peer is connected but exchanged no samples for %v: check that it transmits on %s",
+			r.cfg.Patience, r.cfg.Receive)
+	case err != nil:
 		return 0, err
 	}
 	r.now++
@@ -154,52 +154,26 @@ func (r *Radio) keepTime(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// await takes a buffer from one of the link's queues. It returns nil when the peer has gone.
-func (r *Radio) await(ctx context.Context, queue chan []byte) ([]byte, error) {
-	r.timer.Reset(r.cfg.Patience)
-	select {
-	case b := <-queue:
-		return b, nil
-	case <-r.link.ctx.Done():
-		r.dropLink()
-		return nil, nil
-	case <-r.timer.C:
-		r.dropLink()
-		return nil, fmt.Errorf("the ZeroMQ peer is connected but exchanged no samples for %v: check that it transmits on %s",
-			r.cfg.Patience, r.cfg.Receive)
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
-func (r *Radio) dropLink() {
-	r.link.end()
-	r.link, r.received, r.spare = nil, nil, nil
-}
-
 // Uplink implements sdr.Radio.
 func (r *Radio) Uplink(lte.EARFCN) []complex64 {
 	if r.received == nil {
-		clear(r.samples)
-	} else {
-		decodeSamples(r.samples, r.received)
+		return r.silence
 	}
-	return r.samples
+	return r.received
 }
 
 // Transmit implements sdr.Radio.
 func (r *Radio) Transmit(at lte.Subframe, src sdr.Source) error {
-	if r.spare == nil {
+	if !r.maySend {
 		return nil
 	}
 	if len(r.carriers) == 0 {
-		clear(r.rendered)
+		clear(r.link.room())
 	} else {
-		src.Render(r.carriers[0], at, r.rendered)
+		src.Render(r.carriers[0], at, r.link.room())
 	}
-	encodeSamples(r.spare[headerRoom:], r.rendered)
-	r.link.downlink <- r.spare
-	r.spare = nil
+	r.link.send()
+	r.maySend = false
 	return nil
 }
 

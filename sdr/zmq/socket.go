@@ -1,14 +1,12 @@
 package zmq
 
 import (
-	"bufio"
 	"encoding/binary"
+	"errors"
 	"fmt"
-	"io"
 	"math"
 	"net"
 	"time"
-	"unsafe"
 
 	"github.com/go-zeromq/zmq4"
 	"github.com/go-zeromq/zmq4/security/null"
@@ -23,87 +21,94 @@ const (
 
 const handshakeTimeout = 5 * time.Second
 
-// socket is one REQ or REP connection. The library does the handshake; frames are
+// socket is one connection, on which no call waits. The library does the handshake; frames are
 // streamed here, because its messages are allocated one by one at whatever size the peer names.
 type socket struct {
-	writer io.Writer
-	reader *bufio.Reader
-	header [11]byte
+	stream
+	// unsent is what the connection has yet to take.
+	unsent []byte
+	// unread is the part of buffer that has arrived and not been looked at.
+	buffer [256]byte
+	unread []byte
+	// left counts the bytes to come of the current frame, which are a body if it is a message's last.
+	left int
+	body bool
+	// messages counts those whose body has begun.
+	messages int
 }
 
+// handshake takes over a connection, and closes it if it fails.
 func handshake(conn net.Conn, kind zmq4.SocketType) (*socket, error) {
-	if err := conn.SetDeadline(time.Now().Add(handshakeTimeout)); err != nil {
-		return nil, err
+	err := conn.SetDeadline(time.Now().Add(handshakeTimeout))
+	if err == nil {
+		_, err = zmq4.Open(conn, null.Security(), kind, nil, kind == zmq4.Rep, nil)
 	}
-	if _, err := zmq4.Open(conn, null.Security(), kind, nil, kind == zmq4.Rep, nil); err != nil {
-		return nil, err
+	if err != nil {
+		return nil, errors.Join(err, conn.Close())
 	}
-	return &socket{writer: newStream(conn), reader: bufio.NewReader(newStream(conn))}, conn.SetDeadline(time.Time{})
+	s := &socket{}
+	return s, s.open(conn)
 }
 
-// headerRoom is the space that send needs in front of a body.
-const headerRoom = 11
-
-// send sends message[headerRoom:] behind the empty delimiter frame of REQ and REP.
-func (s *socket) send(message []byte) error {
-	message[0], message[1], message[2] = flagMore, 0, flagLong
-	binary.BigEndian.PutUint64(message[3:], uint64(len(message)-headerRoom))
-	_, err := s.writer.Write(message)
-	return err
+// flush writes as much of unsent as the connection takes.
+func (s *socket) flush() (moved bool, err error) {
+	if len(s.unsent) == 0 {
+		return false, nil
+	}
+	n, err := s.write(s.unsent)
+	s.unsent = s.unsent[n:]
+	return n > 0, err
 }
 
-// next skips to the last frame of the next message and returns its size. The body is then read from reader.
-func (s *socket) next() (int, error) {
-	for {
-		h := s.header[:2]
-		if _, err := io.ReadFull(s.reader, h); err != nil {
-			return 0, err
-		}
-		size := uint64(h[1])
-		if h[0]&flagLong != 0 {
-			if _, err := io.ReadFull(s.reader, s.header[2:9]); err != nil {
-				return 0, err
+// receive fills dst from the bodies of messages, as far as one read of the connection goes.
+// It reports whether anything had arrived, body or not.
+func (s *socket) receive(dst []byte) (n int, moved bool, err error) {
+	before := len(s.unread)
+	if n, err = s.parse(dst); err != nil || len(s.unread) < before {
+		return n, true, err
+	}
+	if s.body && s.left > 0 {
+		n, err = s.read(dst[:min(len(dst), s.left)])
+		s.left -= n
+		return n, n > 0, err
+	}
+	kept := copy(s.buffer[:], s.unread)
+	arrived, err := s.read(s.buffer[kept:])
+	if s.unread = s.buffer[:kept+arrived]; err == nil {
+		n, err = s.parse(dst)
+	}
+	return n, arrived > 0, err
+}
+
+// parse goes through unread until dst is full or no more than part of a header is left.
+func (s *socket) parse(dst []byte) (n int, err error) {
+	for n < len(dst) && len(s.unread) > 0 {
+		if s.left > 0 {
+			part := min(s.left, len(s.unread))
+			if s.body {
+				part = copy(dst[n:], s.unread[:part])
+				n += part
 			}
-			size = binary.BigEndian.Uint64(s.header[1:9])
+			s.unread, s.left = s.unread[part:], s.left-part
+			continue
+		}
+		flags, length := s.unread[0], 2
+		if flags&flagLong != 0 {
+			length = 9
+		}
+		if len(s.unread) < length {
+			break
+		}
+		size := uint64(s.unread[1])
+		if flags&flagLong != 0 {
+			size = binary.BigEndian.Uint64(s.unread[1:])
 		}
 		if size > math.MaxInt32 {
-			return 0, fmt.Errorf("a frame of %d bytes", size)
+			return n, fmt.Errorf("a frame of %d bytes", size)
 		}
-		if h[0]&(flagMore|flagCommand) == 0 {
-			return int(size), nil
-		}
-		if _, err := s.reader.Discard(int(size)); err != nil {
-			return 0, err
+		if s.unread, s.left, s.body = s.unread[length:], int(size), flags&(flagMore|flagCommand) == 0; s.body {
+			s.messages++
 		}
 	}
-}
-
-const sampleBytes = 8
-
-// littleEndian hosts hold samples as the wire does.
-var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
-
-func bytesOf(samples []complex64) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(samples))), len(samples)*sampleBytes)
-}
-
-func encodeSamples(dst []byte, src []complex64) {
-	if littleEndian {
-		copy(dst[:len(src)*sampleBytes], bytesOf(src))
-		return
-	}
-	for i, v := range src {
-		binary.LittleEndian.PutUint64(dst[i*sampleBytes:], uint64(math.Float32bits(real(v)))|uint64(math.Float32bits(imag(v)))<<32)
-	}
-}
-
-func decodeSamples(dst []complex64, src []byte) {
-	if littleEndian {
-		copy(bytesOf(dst), src[:len(dst)*sampleBytes])
-		return
-	}
-	for i := range dst {
-		v := binary.LittleEndian.Uint64(src[i*sampleBytes:])
-		dst[i] = complex(math.Float32frombits(uint32(v)), math.Float32frombits(uint32(v>>32)))
-	}
+	return n, nil
 }

@@ -102,33 +102,19 @@ func (t *Terminal) Advance(ctx context.Context) error {
 }
 
 // exchange sends before it receives, so that an eNodeB that listens first is not kept waiting.
-// The link's queues are named from the eNodeB's end: its downlink is what this end sends.
 func (t *Terminal) exchange(ctx context.Context, sent, heard []complex64) bool {
-	l := t.link
-	message := t.await(ctx, l.downlinkPool)
-	if message == nil {
-		return false
+	var samples []complex64
+	err := t.link.awaitRoom(ctx, forever)
+	if err == nil {
+		copy(t.link.room(), sent)
+		t.link.send()
+		samples, err = t.link.take(ctx, forever)
 	}
-	encodeSamples(message[headerRoom:], sent)
-	l.downlink <- message
-	if message = t.await(ctx, l.uplink); message == nil {
-		return false
+	if err != nil {
+		t.link.end()
+		t.link = nil
 	}
-	decodeSamples(heard, message)
-	l.uplinkPool <- message
-	return true
-}
-
-func (t *Terminal) await(ctx context.Context, queue chan []byte) []byte {
-	select {
-	case b := <-queue:
-		return b
-	case <-t.link.ctx.Done():
-	case <-ctx.Done():
-	}
-	t.link.end()
-	t.link = nil
-	return nil
+	return copy(heard, samples) > 0
 }
 
 func (t *Terminal) keepTime() {

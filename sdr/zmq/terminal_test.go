@@ -2,6 +2,7 @@ package zmq
 
 import (
 	"context"
+	"encoding/binary"
 	"testing"
 	"time"
 
@@ -95,7 +96,8 @@ func TestTerminalServesAnENodeBThatListensFirst(t *testing.T) {
 		m, err := in.Recv()
 		check(err)
 		samples := make([]complex64, len(m.Bytes())/sampleBytes)
-		decodeSamples(samples, m.Bytes())
+		_, err = binary.Decode(m.Bytes(), binary.LittleEndian, samples)
+		check(err)
 		for _, v := range samples {
 			if want := complex(float32(max(0, heard-repeatDelay)), 0); v != want {
 				t.Fatalf("sample %d is %v, want %v", heard, v, want)
@@ -108,8 +110,9 @@ func TestTerminalServesAnENodeBThatListensFirst(t *testing.T) {
 				samples[i] = complex(float32(sent), 0)
 				sent++
 			}
-			encodeSamples(body, samples)
-			_, err := out.Recv()
+			_, err := binary.Encode(body, binary.LittleEndian, samples)
+			check(err)
+			_, err = out.Recv()
 			check(err)
 			check(out.Send(zmq4.NewMsg(body)))
 		}
