@@ -1,8 +1,6 @@
 package security
 
 import (
-	"crypto/cipher"
-	"crypto/subtle"
 	"encoding/binary"
 	"fmt"
 
@@ -28,26 +26,34 @@ func (c Ciphering) Valid() bool { return c <= EEA3 }
 
 // Cipher ciphers or deciphers data in place.
 func Cipher(alg Ciphering, key [16]byte, count uint32, bearer uint8, dir lte.Direction, data []byte) {
-	NewCipherer(alg, key).Cipher(count, bearer, dir, data)
+	newCipherer(alg, key).Cipher(count, bearer, dir, data)
 }
 
 // Cipherer ciphers many messages under one key without allocating. It is not
 // safe for concurrent use.
 type Cipherer struct {
-	alg             Ciphering
-	key             [16]byte
-	aes             cipher.Block
-	counter, stream [16]byte
+	alg Ciphering
+	key [16]byte
+	ctr counterMode
 }
 
 // NewCipherer prepares a key for a valid algorithm.
 func NewCipherer(alg Ciphering, key [16]byte) *Cipherer {
+	c := newCipherer(alg, key)
+	if alg == EEA2 {
+		c.ctr.prepareBulk()
+	}
+	return c
+}
+
+// newCipherer leaves out what only pays over many messages.
+func newCipherer(alg Ciphering, key [16]byte) *Cipherer {
 	if !alg.Valid() {
 		panic("security: there is no ciphering algorithm " + alg.String())
 	}
 	c := &Cipherer{alg: alg, key: key}
 	if alg == EEA2 {
-		c.aes = newAES(key)
+		c.ctr.aes = newAES(key)
 	}
 	return c
 }
@@ -63,17 +69,12 @@ func (c *Cipherer) cipherBits(count uint32, bearer uint8, dir lte.Direction, dat
 	switch c.alg {
 	case EEA1:
 		g := newSNOW3G(snowKey(c.key), [4]uint32{uint32(head), count, uint32(head), count})
-		xorWords(data, g.next)
+		xorWords(data, g.generate)
 	case EEA2:
-		binary.BigEndian.PutUint64(c.counter[:], head)
-		for i := 0; i < len(data); i += 16 {
-			binary.BigEndian.PutUint64(c.counter[8:], uint64(i/16))
-			c.aes.Encrypt(c.stream[:], c.counter[:])
-			subtle.XORBytes(data[i:], data[i:], c.stream[:])
-		}
+		c.ctr.xor(head, data)
 	case EEA3:
 		g := newZUC(c.key, block(head, head))
-		xorWords(data, g.next)
+		xorWords(data, g.generate)
 	}
 	if length%8 != 0 {
 		data[length/8] &= 0xFF << (8 - length%8)
@@ -91,12 +92,19 @@ func block(high, low uint64) (b [16]byte) {
 	return b
 }
 
-func xorWords(data []byte, next func() uint32) {
-	for ; len(data) >= 4; data = data[4:] {
-		binary.BigEndian.PutUint32(data, binary.BigEndian.Uint32(data)^next())
+// stages is the length of the shift registers of SNOW 3G and ZUC, and the most words that they generate at once.
+const stages = 16
+
+// xorWords adds a keystream to data. The words come back by value, which keeps them off the heap.
+func xorWords(data []byte, generate func(n int) [stages]uint32) {
+	for ; len(data) >= 4*stages; data = data[4*stages:] {
+		part := (*[4 * stages]byte)(data)
+		for i, z := range generate(stages) {
+			binary.BigEndian.PutUint32(part[4*i:], binary.BigEndian.Uint32(part[4*i:])^z)
+		}
 	}
-	last := next()
+	last := generate((len(data) + 3) / 4)
 	for i := range data {
-		data[i] ^= byte(last >> (24 - 8*i))
+		data[i] ^= byte(last[i/4] >> (24 - 8*(i%4)))
 	}
 }

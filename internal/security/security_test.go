@@ -1,6 +1,8 @@
 package security
 
 import (
+	"bytes"
+	"crypto/cipher"
 	"errors"
 	"testing"
 
@@ -65,6 +67,22 @@ func TestPreparedKeysDoNotAllocate(t *testing.T) {
 		c, s := NewCipherer(Ciphering(alg), [16]byte{}), NewSigner(Integrity(alg), [16]byte{})
 		if n := testing.AllocsPerRun(5, func() { c.Cipher(1, 2, 0, data); s.MAC(1, 2, 0, data) }); n != 0 {
 			t.Errorf("algorithm %d: %v allocations", alg, n)
+		}
+	}
+}
+
+// The library's counter mode is the reference, at each length around the ends of the bulk path.
+func TestEEA2IsCounterModeAtEveryLength(t *testing.T) {
+	key, iv := [16]byte{1, 2, 3}, []byte{0x12, 0x34, 0x56, 0x78, 21<<3 | 1<<2, 15: 0}
+	c := NewCipherer(EEA2, key)
+	for _, from := range []int{0, 1490, 4090, maxBulk} {
+		for n := from; n < from+140; n++ {
+			got := bytes.Repeat([]byte{0xA5}, n+20)
+			want := bytes.Clone(got)
+			cipher.NewCTR(newAES(key), iv).XORKeyStream(want[:n], want[:n])
+			if c.Cipher(0x12345678, 21, 1, got[:n]); !bytes.Equal(got, want) {
+				t.Fatalf("%d bytes are ciphered wrongly, or those after them are touched", n)
+			}
 		}
 	}
 }

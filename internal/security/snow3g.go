@@ -45,8 +45,7 @@ func snowSubstitute(t *[256]uint32, w uint32) uint32 {
 
 // snow3G is the keystream generator of TS 35.216.
 type snow3G struct {
-	lfsr       [16]uint32 // a ring, with stage 0 at first
-	first      uint
+	lfsr       [2 * stages]uint32 // stage 0 first, then room for the stages to come
 	r1, r2, r3 uint32
 }
 
@@ -59,38 +58,36 @@ func snowKey(key [16]byte) (k [4]uint32) {
 }
 
 func newSNOW3G(k, iv [4]uint32) snow3G {
-	g := snow3G{lfsr: [16]uint32{
+	g := snow3G{lfsr: [2 * stages]uint32{
 		^k[0], ^k[1], ^k[2], ^k[3],
 		k[0], k[1], k[2], k[3],
 		^k[0], ^k[1] ^ iv[3], ^k[2] ^ iv[2], ^k[3],
 		k[0] ^ iv[1], k[1], k[2], k[3] ^ iv[0],
 	}}
-	for range 32 {
-		g.clockLFSR(g.clockFSM())
+	for range 32 / stages {
+		g.clock(stages, ^uint32(0))
 	}
 	g.next() // the first word is discarded
 	return g
 }
 
-func (g *snow3G) s(i uint) uint32 { return g.lfsr[(g.first+i)%16] }
-
-func (g *snow3G) clockFSM() uint32 {
-	f := (g.s(15) + g.r1) ^ g.r2
-	g.r1, g.r2, g.r3 = g.r2+(g.r3^g.s(5)), snowSubstitute(&snowS1, g.r1), snowSubstitute(&snowS2, g.r2)
-	return f
-}
-
-func (g *snow3G) clockLFSR(f uint32) {
-	s0, s11 := g.s(0), g.s(11)
-	g.lfsr[g.first%16] = s0<<8 ^ snowMulAlpha[s0>>24] ^ g.s(2) ^ s11>>8 ^ snowDivAlpha[byte(s11)] ^ f
-	g.first++
-}
-
-func (g *snow3G) next() uint32 {
-	z := g.clockFSM() ^ g.s(0)
-	g.clockLFSR(0)
+// clock makes n steps and returns their keystream. During initialisation, feedback lets the FSM's output into the LFSR.
+func (g *snow3G) clock(n int, feedback uint32) (z [stages]uint32) {
+	r1, r2, r3 := g.r1, g.r2, g.r3
+	for i := range z[:n] {
+		s := (*[stages + 1]uint32)(g.lfsr[i:])
+		f := (s[15] + r1) ^ r2
+		r1, r2, r3 = r2+(r3^s[5]), snowSubstitute(&snowS1, r1), snowSubstitute(&snowS2, r2)
+		z[i] = f ^ s[0]
+		s[16] = s[0]<<8 ^ snowMulAlpha[s[0]>>24] ^ s[2] ^ s[11]>>8 ^ snowDivAlpha[byte(s[11])] ^ f&feedback
+	}
+	g.r1, g.r2, g.r3 = r1, r2, r3
+	copy(g.lfsr[:stages], g.lfsr[n:])
 	return z
 }
+
+func (g *snow3G) generate(n int) [stages]uint32 { return g.clock(n, 0) }
+func (g *snow3G) next() uint32                  { return g.generate(1)[0] }
 
 // uia2 is the function f9 of TS 35.215 4. 128-EIA1 puts BEARER in FRESH.
 func uia2(key [16]byte, count, fresh uint32, dir lte.Direction, data []byte, length int) uint32 {

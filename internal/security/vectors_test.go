@@ -88,9 +88,9 @@ func checkIntegrity(alg Integrity) func(entry) {
 	}
 }
 
-func checkKeystream(e entry, next func() uint32) {
+func checkKeystream(e entry, generate func(n int) [stages]uint32) {
 	stream := make([]byte, len(e.bytes("keystream")))
-	xorWords(stream, next)
+	xorWords(stream, generate)
 	e.want("keystream", stream)
 }
 
@@ -144,11 +144,11 @@ var checks = map[string]func(entry){
 			k[i], iv[i] = binary.BigEndian.Uint32(e.bytes("key")[4*i:]), binary.BigEndian.Uint32(e.bytes("iv")[4*i:])
 		}
 		g := newSNOW3G(k, iv)
-		checkKeystream(e, g.next)
+		checkKeystream(e, g.generate)
 	},
 	"zuc_keystream": func(e entry) {
 		g := newZUC(e.b16("key"), e.b16("iv"))
-		checkKeystream(e, g.next)
+		checkKeystream(e, g.generate)
 	},
 	"uia2": func(e entry) {
 		mac := uia2(e.b16("key"), e.u32("count"), e.u32("fresh"), e.direction(), e.bytes("message"), e.int("length_bits"))

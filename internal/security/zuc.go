@@ -34,34 +34,45 @@ var (
 
 // zuc is the keystream generator of TS 35.222.
 type zuc struct {
-	lfsr   [16]uint32 // a ring of 31-bit cells, with cell 0 at first
-	first  uint
+	lfsr   [2 * stages]uint32 // cells of 31 bits, cell 0 first, then room for the cells to come
 	r1, r2 uint32
 }
 
 func newZUC(key, iv [16]byte) (g zuc) {
-	for i := range g.lfsr {
+	for i := range stages {
 		g.lfsr[i] = uint32(key[i])<<23 | zucD[i]<<8 | uint32(iv[i])
 	}
-	for range 32 {
-		g.clockLFSR(g.f() >> 1)
+	for range 32 / stages {
+		g.clock(stages, ^uint32(0))
 	}
 	g.next() // the first word is discarded
 	return g
 }
 
-func (g *zuc) s(i uint) uint32 { return g.lfsr[(g.first+i)%16] }
-
-// f is the nonlinear function, on the first three reorganised words.
-func (g *zuc) f() uint32 {
-	x0 := g.s(15)>>15<<16 | g.s(14)&0xFFFF
-	x1 := g.s(11)<<16 | g.s(9)>>15
-	x2 := g.s(7)<<16 | g.s(5)>>15
-	w, w1, w2 := (x0^g.r1)+g.r2, g.r1+x1, g.r2^x2
-	g.r1 = zucSubstitute(zucLinear(w1<<16|w2>>16, 2, 10, 18, 24))
-	g.r2 = zucSubstitute(zucLinear(w2<<16|w1>>16, 8, 14, 22, 30))
-	return w
+// clock makes n steps and returns their keystream. During initialisation, feedback lets the output of F into the LFSR.
+func (g *zuc) clock(n int, feedback uint32) (z [stages]uint32) {
+	const modulus = 1<<31 - 1
+	r1, r2 := g.r1, g.r2
+	for i := range z[:n] {
+		s := (*[stages + 1]uint32)(g.lfsr[i:])
+		x0, x1, x2, x3 := s[15]>>15<<16|s[14]&0xFFFF, s[11]<<16|s[9]>>15, s[7]<<16|s[5]>>15, s[2]<<16|s[0]>>15
+		w, w1, w2 := (x0^r1)+r2, r1+x1, r2^x2
+		r1 = zucSubstitute(zucLinear(w1<<16|w2>>16, 2, 10, 18, 24))
+		r2 = zucSubstitute(zucLinear(w2<<16|w1>>16, 8, 14, 22, 30))
+		z[i] = w ^ x3
+		v := uint64(s[15])<<15 + uint64(s[13])<<17 + uint64(s[10])<<21 + uint64(s[4])<<20 +
+			uint64(s[0])*(1+1<<8) + uint64(w&feedback>>1)
+		// No cell is 0, so folding leaves the modulus in place of 0, as required.
+		v = v&modulus + v>>31
+		s[16] = uint32(v&modulus + v>>31)
+	}
+	g.r1, g.r2 = r1, r2
+	copy(g.lfsr[:stages], g.lfsr[n:])
+	return z
 }
+
+func (g *zuc) generate(n int) [stages]uint32 { return g.clock(n, 0) }
+func (g *zuc) next() uint32                  { return g.generate(1)[0] }
 
 func zucLinear(x uint32, a, b, c, d int) uint32 {
 	return x ^ bits.RotateLeft32(x, a) ^ bits.RotateLeft32(x, b) ^ bits.RotateLeft32(x, c) ^ bits.RotateLeft32(x, d)
@@ -69,23 +80,6 @@ func zucLinear(x uint32, a, b, c, d int) uint32 {
 
 func zucSubstitute(x uint32) uint32 {
 	return word32(zucS0[x>>24], zucS1[byte(x>>16)], zucS0[byte(x>>8)], zucS1[byte(x)])
-}
-
-func (g *zuc) clockLFSR(u uint32) {
-	const modulus = 1<<31 - 1
-	v := uint64(g.s(15))<<15 + uint64(g.s(13))<<17 + uint64(g.s(10))<<21 + uint64(g.s(4))<<20 +
-		uint64(g.s(0))*(1+1<<8) + uint64(u)
-	// No cell is 0, so folding leaves the modulus in place of 0, as required.
-	v = v&modulus + v>>31
-	v = v&modulus + v>>31
-	g.lfsr[g.first%16] = uint32(v)
-	g.first++
-}
-
-func (g *zuc) next() uint32 {
-	z := g.f() ^ (g.s(2)<<16 | g.s(0)>>15)
-	g.clockLFSR(0)
-	return z
 }
 
 // eia3 is 128-EIA3 (TS 35.221 4).
