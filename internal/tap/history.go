@@ -22,6 +22,9 @@ type History struct {
 	frozen atomic.Bool
 	// first and last bound the subframes received; last is -1 before any.
 	first, last lte.Subframe
+	// During a Transmit, source renders subframe sending.
+	source  sdr.Source
+	sending lte.Subframe
 }
 
 // ring holds subframe n of one carrier in slot n modulo its length.
@@ -86,24 +89,36 @@ func (h *History) receive(radio sdr.Radio, now lte.Subframe) {
 	}
 }
 
-// transmit renders a subframe, which the radio might never ask for, and returns the source to send instead.
-func (h *History) transmit(at lte.Subframe, src sdr.Source) sdr.Source {
+// transmit has the radio send a subframe, and keeps it whether or not the radio asks for it.
+func (h *History) transmit(radio sdr.Radio, at lte.Subframe, src sdr.Source) error {
 	if h.frozen.Load() {
-		return src
+		return radio.Transmit(at, src)
 	}
+	h.source, h.sending = src, at
+	err := radio.Transmit(at, h)
 	for i := range h.rings {
-		samples, holds := h.slot(&h.rings[i], lte.Downlink, at)
-		src.Render(h.rings[i].carrier, at, samples)
-		*holds = at
+		if samples, holds := h.slot(&h.rings[i], lte.Downlink, at); *holds != at {
+			src.Render(h.rings[i].carrier, at, samples)
+			*holds = at
+		}
 	}
-	return h
+	h.source = nil
+	return err
 }
 
 // Render implements sdr.Source. A carrier that is not kept is silent.
 func (h *History) Render(carrier lte.EARFCN, at lte.Subframe, dst []complex64) {
 	for i := range h.rings {
-		if samples, holds := h.slot(&h.rings[i], lte.Downlink, at); h.rings[i].carrier == carrier && *holds == at {
+		switch samples, holds := h.slot(&h.rings[i], lte.Downlink, at); {
+		case h.rings[i].carrier != carrier:
+		case *holds == at:
 			copy(dst, samples)
+			return
+		case h.source != nil && at == h.sending:
+			// The ring is in no cache, and takes one copy faster than it takes rendering.
+			h.source.Render(carrier, at, dst)
+			copy(samples, dst)
+			*holds = at
 			return
 		}
 	}

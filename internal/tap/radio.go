@@ -69,11 +69,12 @@ func (r *Radio) Uplink(carrier lte.EARFCN) []complex64 {
 }
 
 // Transmit implements sdr.Radio.
-func (r *Radio) Transmit(at lte.Subframe, src sdr.Source) error {
+func (r *Radio) Transmit(at lte.Subframe, src sdr.Source) (err error) {
 	if r.History != nil {
-		src = r.History.transmit(at, src)
+		err = r.History.transmit(r.Radio, at, src)
+	} else {
+		err = r.Radio.Transmit(at, src)
 	}
-	err := r.Radio.Transmit(at, src)
 	r.survives(err)
 	return err
 }

@@ -25,9 +25,23 @@ func (p *Peaks) offer(carrier lte.EARFCN, samples []complex64) {
 	if i < 0 {
 		i, p.carriers = len(p.carriers), append(p.carriers, Peak{Carrier: carrier})
 	}
-	if k, energy := &p.carriers[i], dsp.Energy(samples); len(k.Samples) == 0 || energy > k.energy {
+	if k, energy := &p.carriers[i], probe(samples); len(k.Samples) == 0 || energy > k.energy {
 		k.Samples, k.energy = append(k.Samples[:0], samples...), energy
 	}
+}
+
+// A subframe is judged by so many runs of samples: two or more in each symbol, and all of it up to 7.68 Msps.
+const probeRuns, probeLength = 30, 256
+
+// probe is the energy of those runs. Reading all of a wide carrier would cost as much as its transforms.
+func probe(samples []complex64) (energy float32) {
+	if len(samples) <= probeRuns*probeLength {
+		return dsp.Energy(samples)
+	}
+	for run := range probeRuns {
+		energy += dsp.Energy(samples[run*(len(samples)/probeRuns):][:probeLength])
+	}
+	return energy
 }
 
 // Take returns the peaks since the last call, in the memory of spent, which an earlier call returned.

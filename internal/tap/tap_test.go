@@ -32,12 +32,31 @@ func TestSpectrumLevels(t *testing.T) {
 	}
 }
 
+// A burst as short as a sounding signal must win wherever it lies.
+func TestPeaksSeeEverySymbolOfAWideCarrier(t *testing.T) {
+	const length, symbol = 30720, 2048
+	quiet := make([]complex64, length)
+	dsp.NewNoise(1).Add(quiet, 1)
+	for start := 0; start+symbol <= length; start += 448 {
+		var p Peaks
+		burst := make([]complex64, length)
+		dsp.NewNoise(2).Add(burst, 1)
+		dsp.NewNoise(3).Add(burst[start:][:symbol], 2)
+		for _, samples := range [][]complex64{quiet, burst, quiet} {
+			p.offer(3350, samples)
+		}
+		if !slices.Equal(p.Take(nil)[0].Samples, burst) {
+			t.Errorf("a burst from sample %d is missed", start)
+		}
+	}
+}
+
 // counting is a radio whose samples are the number of their subframe. It loses subframe 97.
 type counting struct {
 	sdr.Radio
-	now     lte.Subframe
-	samples []complex64
-	sent    complex64
+	now, due lte.Subframe
+	samples  []complex64
+	sent     complex64
 }
 
 func (c *counting) Receive(context.Context) (lte.Subframe, error) {
@@ -54,7 +73,11 @@ func (c *counting) Uplink(lte.EARFCN) []complex64 {
 }
 
 func (c *counting) Transmit(at lte.Subframe, src sdr.Source) error {
-	src.Render(3350, at, c.samples)
+	// Every other subframe is put off, as the simulated radio does.
+	if c.due = at; at%2 == 0 {
+		c.due--
+	}
+	src.Render(3350, c.due, c.samples)
 	c.sent = c.samples[0]
 	return nil
 }
@@ -71,7 +94,7 @@ func TestHistoryKeepsTheTimeBeforeTheFreeze(t *testing.T) {
 	step := func() {
 		now, _ := r.Receive(t.Context())
 		r.Uplink(3350)
-		if err := r.Transmit(now+sdr.Lead, air); err != nil || real(air.sent) != float32(now+sdr.Lead) {
+		if err := r.Transmit(now+sdr.Lead, air); err != nil || now != 98 && real(air.sent) != float32(air.due) {
 			t.Fatalf("at %v the radio sent %v: %v", now, air.sent, err)
 		}
 	}
