@@ -162,17 +162,17 @@ func noiseSIMD(dst []complex64, state *[4][noiseLanes]uint32, rms float32) int {
 }
 
 // passSIMD runs a whole pass with the widest vectors that its runs fill, or
-// reports that there are none.
-func passSIMD(dst, src []complex64, p *pass) bool {
+// reports that there are none. A later pass prefetches from ahead on.
+func passSIMD(dst, src []complex64, p *pass, ahead *complex64) bool {
 	level, y, x, w := simd.Active(), &dst[0], &src[0], &p.twiddles[0]
 	first := p.stride == 1 && p.radix%4 == 0
 	switch {
 	case level == simd.Generic:
 		return false
 	case p.stride >= 8 && level == simd.AVX512:
-		laterPassAVX512(y, x, w, p.radix, p.groups, p.stride, p.sign)
+		laterPassAVX512(y, x, w, p.radix, p.groups, p.stride, p.sign, ahead)
 	case p.stride >= 4:
-		laterPassAVX2(y, x, w, p.radix, p.groups, p.stride, p.sign)
+		laterPassAVX2(y, x, w, p.radix, p.groups, p.stride, p.sign, ahead)
 	case first && p.groups >= 8 && level == simd.AVX512:
 		firstPassAVX512(y, x, w, p.radix, p.groups, p.sign)
 	case first && p.groups >= 4:

@@ -20,4 +20,4 @@ func demapUniformSIMD(_ []int16, _ []complex64, _ Modulation, _, _ float32) int 
 
 func noiseSIMD(_ []complex64, _ *[4][noiseLanes]uint32, _ float32) int { return 0 }
 
-func passSIMD(_, _ []complex64, _ *pass) bool { return false }
+func passSIMD(_, _ []complex64, _ *pass, _ *complex64) bool { return false }

@@ -17,6 +17,8 @@ type FFT struct {
 	n       int
 	plan    *plan
 	scratch [2][]complex64
+	// ahead is what is left to prefetch.
+	ahead []complex64
 }
 
 // maxFFTSize keeps a wrong size from exhausting memory. PRACH needs 49152 at most.
@@ -43,22 +45,36 @@ func (f *FFT) Forward(dst, src []complex64) { f.transform(dst, src, f.plan.forwa
 // Forward it gives n times the input. It takes its slices as Forward does.
 func (f *FFT) Inverse(dst, src []complex64) { f.transform(dst, src, f.plan.inverse) }
 
+// Prefetch has the next transform draw x, or as much as it has time for, into the cache while
+// it computes. It is a hint for memory that the caller needs after that, and changes no result.
+func (f *FFT) Prefetch(x []complex64) { f.ahead = x }
+
 func (f *FFT) transform(dst, src []complex64, passes []pass) {
 	need(min(len(dst), len(src)), f.n)
 	if len(passes) == 0 {
 		dst[0] = src[0]
 	}
+	// Where it can, dst stands in for the second scratch buffer, which leaves more room in the cache.
+	second := f.scratch[1]
+	if len(passes)%2 == 0 && &dst[0] == &src[0] && onLine(dst) {
+		second = dst
+	}
 	for i := range passes {
-		out := f.scratch[i%2]
+		out := [...][]complex64{f.scratch[0], second}[i%2]
 		if i == len(passes)-1 {
 			// If this is also the first pass it is one butterfly, which is safe in place.
 			out = dst
 		}
-		if p := &passes[i]; !passSIMD(out, src, p) {
+		ahead := &f.scratch[0][0]
+		if i > 0 && len(f.ahead) > 0 {
+			ahead, f.ahead = &f.ahead[0], f.ahead[min(len(f.ahead), f.n/2):]
+		}
+		if p := &passes[i]; !passSIMD(out, src, p, ahead) {
 			p.run(out, src)
 		}
 		src = out
 	}
+	f.ahead = nil
 }
 
 // A pass splits each of `stride` interleaved transforms, of radix·groups points,
@@ -141,9 +157,12 @@ func newPasses(n int, radices []int, sign float32) []pass {
 	return passes
 }
 
+const lineBytes, sampleBytes = 64, 8
+
+func onLine(x []complex64) bool { return uintptr(unsafe.Pointer(&x[0]))%lineBytes == 0 }
+
 // aligned returns n samples that start on a cache line.
 func aligned(n int) []complex64 {
-	const lineBytes, sampleBytes = 64, 8
 	buffer := make([]complex64, n+lineBytes/sampleBytes)
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % lineBytes / sampleBytes)
 	return buffer[skip : skip+n : skip+n]

@@ -44,6 +44,7 @@ func TestFFTAgainstGonum(t *testing.T) {
 			} {
 				tolerance := 1.5e-6 * math.Sqrt(float64(n)) // 120 dB below the output
 				y := fenced(t, make([]complex64, n))
+				f.Prefetch(y[n/2:])
 				c.transform(y, x)
 				checkClose(t, c.name, y, c.want, tolerance)
 				checkClose(t, "input of "+c.name, x, original, 0)

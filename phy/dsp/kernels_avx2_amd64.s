@@ -1255,9 +1255,9 @@ next53:
 	VZEROUPPER
 	RET
 
-// func laterPassAVX2(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32)
-// Requires: AVX, CMOV, FMA3
-TEXT ·laterPassAVX2(SB), NOSPLIT, $0-52
+// func laterPassAVX2(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32, ahead *complex64)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·laterPassAVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSS   sign+48(FP), Y0
 	VXORPS         Y1, Y1, Y1
 	VFMADDSUB231PS Y1, Y1, Y0
@@ -1271,20 +1271,21 @@ TEXT ·laterPassAVX2(SB), NOSPLIT, $0-52
 	LEAQ           (CX)(CX*2), DI
 	MOVQ           dst+0(FP), R8
 	MOVQ           twiddles+16(FP), R9
-	MOVQ           radix+24(FP), R10
-	CMPQ           R10, $0x08
+	MOVQ           ahead+56(FP), R10
+	MOVQ           radix+24(FP), R11
+	CMPQ           R11, $0x08
 	JNE            next56
-	LEAQ           -32(CX), R10
+	LEAQ           -32(CX), R11
 
 vector59:
-	LEAQ         (SI)(DX*4), R11
-	LEAQ         (R8)(CX*4), R12
+	LEAQ         (SI)(DX*4), R12
+	LEAQ         (R8)(CX*4), R13
 	VMOVUPS      (SI), Y1
-	VMOVUPS      (R11), Y2
+	VMOVUPS      (R12), Y2
 	VADDPS       Y2, Y1, Y3
 	VSUBPS       Y2, Y1, Y1
 	VMOVUPS      (SI)(DX*2), Y2
-	VMOVUPS      (R11)(DX*2), Y4
+	VMOVUPS      (R12)(DX*2), Y4
 	VADDPS       Y4, Y2, Y5
 	VSUBPS       Y4, Y2, Y2
 	VADDPS       Y5, Y3, Y4
@@ -1294,11 +1295,11 @@ vector59:
 	VFMADD231PS  Y0, Y2, Y5
 	VFNMADD231PS Y0, Y2, Y1
 	VMOVUPS      (SI)(DX*1), Y2
-	VMOVUPS      (R11)(DX*1), Y6
+	VMOVUPS      (R12)(DX*1), Y6
 	VADDPS       Y6, Y2, Y7
 	VSUBPS       Y6, Y2, Y2
 	VMOVUPS      (SI)(BX*1), Y6
-	VMOVUPS      (R11)(BX*1), Y8
+	VMOVUPS      (R12)(BX*1), Y8
 	VADDPS       Y8, Y6, Y9
 	VSUBPS       Y8, Y6, Y6
 	VADDPS       Y9, Y7, Y8
@@ -1310,13 +1311,13 @@ vector59:
 	VADDPS       Y8, Y4, Y6
 	VSUBPS       Y8, Y4, Y4
 	VMOVUPS      Y6, (R8)
-	VMOVUPS      Y4, (R12)
+	VMOVUPS      Y4, (R13)
 	VPERMILPS    $0xb1, Y7, Y4
 	VMOVAPS      Y3, Y6
 	VFMADD231PS  Y0, Y4, Y6
 	VFNMADD231PS Y0, Y4, Y3
 	VMOVUPS      Y6, (R8)(CX*2)
-	VMOVUPS      Y3, (R12)(CX*2)
+	VMOVUPS      Y3, (R13)(CX*2)
 	VBROADCASTSS word3f3504f3<>+0(SB), Y3
 	VPERMILPS    $0xb1, Y9, Y4
 	VFMADD231PS  Y4, Y0, Y9
@@ -1324,43 +1325,46 @@ vector59:
 	VFMADD231PS  Y3, Y9, Y4
 	VFNMADD231PS Y3, Y9, Y5
 	VMOVUPS      Y4, (R8)(CX*1)
-	VMOVUPS      Y5, (R12)(CX*1)
+	VMOVUPS      Y5, (R13)(CX*1)
 	VPERMILPS    $0xb1, Y2, Y4
 	VFMSUB231PS  Y4, Y0, Y2
 	VMOVAPS      Y1, Y4
 	VFMADD231PS  Y3, Y2, Y4
 	VFNMADD231PS Y3, Y2, Y1
 	VMOVUPS      Y4, (R8)(DI*1)
-	VMOVUPS      Y1, (R12)(DI*1)
-	TESTQ        R10, R10
+	VMOVUPS      Y1, (R13)(DI*1)
+	PREFETCHT1   (R10)
+	PREFETCHT1   64(R10)
+	ADDQ         $0x00000080, R10
+	TESTQ        R11, R11
 	JZ           covered60
-	MOVQ         $0x00000020, R11
-	CMPQ         R10, R11
-	CMOVQLT      R10, R11
-	SUBQ         R11, R10
-	ADDQ         R11, SI
-	ADDQ         R11, R8
+	MOVQ         $0x00000020, R12
+	CMPQ         R11, R12
+	CMOVQLT      R11, R12
+	SUBQ         R12, R11
+	ADDQ         R12, SI
+	ADDQ         R12, R8
 	JMP          vector59
 
 covered60:
 group57:
 	DECQ   AX
 	JZ     done58
-	IMUL3Q $0x07, CX, R10
-	LEAQ   32(R8)(R10*1), R8
+	IMUL3Q $0x07, CX, R11
+	LEAQ   32(R8)(R11*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x38, R9
-	LEAQ   -32(CX), R10
+	LEAQ   -32(CX), R11
 
 vector61:
-	LEAQ           (SI)(DX*4), R11
-	LEAQ           (R8)(CX*4), R12
+	LEAQ           (SI)(DX*4), R12
+	LEAQ           (R8)(CX*4), R13
 	VMOVUPS        (SI), Y1
-	VMOVUPS        (R11), Y2
+	VMOVUPS        (R12), Y2
 	VADDPS         Y2, Y1, Y3
 	VSUBPS         Y2, Y1, Y1
 	VMOVUPS        (SI)(DX*2), Y2
-	VMOVUPS        (R11)(DX*2), Y4
+	VMOVUPS        (R12)(DX*2), Y4
 	VADDPS         Y4, Y2, Y5
 	VSUBPS         Y4, Y2, Y2
 	VADDPS         Y5, Y3, Y4
@@ -1370,11 +1374,11 @@ vector61:
 	VFMADD231PS    Y0, Y2, Y5
 	VFNMADD231PS   Y0, Y2, Y1
 	VMOVUPS        (SI)(DX*1), Y2
-	VMOVUPS        (R11)(DX*1), Y6
+	VMOVUPS        (R12)(DX*1), Y6
 	VADDPS         Y6, Y2, Y7
 	VSUBPS         Y6, Y2, Y2
 	VMOVUPS        (SI)(BX*1), Y6
-	VMOVUPS        (R11)(BX*1), Y8
+	VMOVUPS        (R12)(BX*1), Y8
 	VADDPS         Y8, Y6, Y9
 	VSUBPS         Y8, Y6, Y6
 	VADDPS         Y9, Y7, Y8
@@ -1391,7 +1395,7 @@ vector61:
 	VPERMILPS      $0xb1, Y4, Y10
 	VMULPS         Y8, Y10, Y8
 	VFMADDSUB231PS Y6, Y4, Y8
-	VMOVUPS        Y8, (R12)
+	VMOVUPS        Y8, (R13)
 	VPERMILPS      $0xb1, Y7, Y4
 	VMOVAPS        Y3, Y6
 	VFMADD231PS    Y0, Y4, Y6
@@ -1407,7 +1411,7 @@ vector61:
 	VPERMILPS      $0xb1, Y3, Y7
 	VMULPS         Y6, Y7, Y6
 	VFMADDSUB231PS Y4, Y3, Y6
-	VMOVUPS        Y6, (R12)(CX*2)
+	VMOVUPS        Y6, (R13)(CX*2)
 	VBROADCASTSS   word3f3504f3<>+0(SB), Y3
 	VPERMILPS      $0xb1, Y9, Y4
 	VFMADD231PS    Y4, Y0, Y9
@@ -1425,7 +1429,7 @@ vector61:
 	VPERMILPS      $0xb1, Y5, Y7
 	VMULPS         Y6, Y7, Y6
 	VFMADDSUB231PS Y4, Y5, Y6
-	VMOVUPS        Y6, (R12)(CX*1)
+	VMOVUPS        Y6, (R13)(CX*1)
 	VPERMILPS      $0xb1, Y2, Y4
 	VFMSUB231PS    Y4, Y0, Y2
 	VMOVAPS        Y1, Y4
@@ -1442,15 +1446,18 @@ vector61:
 	VPERMILPS      $0xb1, Y1, Y4
 	VMULPS         Y3, Y4, Y3
 	VFMADDSUB231PS Y2, Y1, Y3
-	VMOVUPS        Y3, (R12)(DI*1)
-	TESTQ          R10, R10
+	VMOVUPS        Y3, (R13)(DI*1)
+	PREFETCHT1     (R10)
+	PREFETCHT1     64(R10)
+	ADDQ           $0x00000080, R10
+	TESTQ          R11, R11
 	JZ             covered62
-	MOVQ           $0x00000020, R11
-	CMPQ           R10, R11
-	CMOVQLT        R10, R11
-	SUBQ           R11, R10
-	ADDQ           R11, SI
-	ADDQ           R11, R8
+	MOVQ           $0x00000020, R12
+	CMPQ           R11, R12
+	CMOVQLT        R11, R12
+	SUBQ           R12, R11
+	ADDQ           R12, SI
+	ADDQ           R12, R8
 	JMP            vector61
 
 covered62:
@@ -1461,10 +1468,10 @@ done58:
 	RET
 
 next56:
-	MOVQ radix+24(FP), R10
-	CMPQ R10, $0x04
+	MOVQ radix+24(FP), R11
+	CMPQ R11, $0x04
 	JNE  next63
-	LEAQ -32(CX), R10
+	LEAQ -32(CX), R11
 
 vector66:
 	VMOVUPS      (SI), Y1
@@ -1485,25 +1492,27 @@ vector66:
 	VMOVUPS      Y5, (R8)(CX*1)
 	VMOVUPS      Y3, (R8)(CX*2)
 	VMOVUPS      Y1, (R8)(DI*1)
-	TESTQ        R10, R10
+	PREFETCHT1   (R10)
+	ADDQ         $0x00000040, R10
+	TESTQ        R11, R11
 	JZ           covered67
-	MOVQ         $0x00000020, R11
-	CMPQ         R10, R11
-	CMOVQLT      R10, R11
-	SUBQ         R11, R10
-	ADDQ         R11, SI
-	ADDQ         R11, R8
+	MOVQ         $0x00000020, R12
+	CMPQ         R11, R12
+	CMOVQLT      R11, R12
+	SUBQ         R12, R11
+	ADDQ         R12, SI
+	ADDQ         R12, R8
 	JMP          vector66
 
 covered67:
 group64:
 	DECQ   AX
 	JZ     done65
-	IMUL3Q $0x03, CX, R10
-	LEAQ   32(R8)(R10*1), R8
+	IMUL3Q $0x03, CX, R11
+	LEAQ   32(R8)(R11*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x18, R9
-	LEAQ   -32(CX), R10
+	LEAQ   -32(CX), R11
 
 vector68:
 	VMOVUPS        (SI), Y1
@@ -1539,14 +1548,16 @@ vector68:
 	VMULPS         Y3, Y4, Y3
 	VFMADDSUB231PS Y2, Y1, Y3
 	VMOVUPS        Y3, (R8)(DI*1)
-	TESTQ          R10, R10
+	PREFETCHT1     (R10)
+	ADDQ           $0x00000040, R10
+	TESTQ          R11, R11
 	JZ             covered69
-	MOVQ           $0x00000020, R11
-	CMPQ           R10, R11
-	CMOVQLT        R10, R11
-	SUBQ           R11, R10
-	ADDQ           R11, SI
-	ADDQ           R11, R8
+	MOVQ           $0x00000020, R12
+	CMPQ           R11, R12
+	CMOVQLT        R11, R12
+	SUBQ           R12, R11
+	ADDQ           R12, SI
+	ADDQ           R12, R8
 	JMP            vector68
 
 covered69:
@@ -1557,8 +1568,8 @@ done65:
 	RET
 
 next63:
-	MOVQ radix+24(FP), R10
-	CMPQ R10, $0x03
+	MOVQ radix+24(FP), R11
+	CMPQ R11, $0x03
 	JNE  next70
 	LEAQ -32(CX), BX
 
@@ -1580,6 +1591,8 @@ vector73:
 	VFNMADD231PS Y0, Y2, Y1
 	VMOVUPS      Y3, (R8)(CX*1)
 	VMOVUPS      Y1, (R8)(CX*2)
+	PREFETCHT1   (R10)
+	ADDQ         $0x00000030, R10
 	TESTQ        BX, BX
 	JZ           covered74
 	MOVQ         $0x00000020, DI
@@ -1628,6 +1641,8 @@ vector75:
 	VMULPS         Y3, Y4, Y3
 	VFMADDSUB231PS Y2, Y1, Y3
 	VMOVUPS        Y3, (R8)(CX*2)
+	PREFETCHT1     (R10)
+	ADDQ           $0x00000030, R10
 	TESTQ          BX, BX
 	JZ             covered76
 	MOVQ           $0x00000020, DI
@@ -1646,10 +1661,10 @@ done72:
 	RET
 
 next70:
-	MOVQ radix+24(FP), R10
-	CMPQ R10, $0x05
+	MOVQ radix+24(FP), R11
+	CMPQ R11, $0x05
 	JNE  next77
-	LEAQ -32(CX), R10
+	LEAQ -32(CX), R11
 
 vector80:
 	VMOVUPS      (SI), Y1
@@ -1692,25 +1707,28 @@ vector80:
 	VFNMADD231PS Y0, Y1, Y5
 	VMOVUPS      Y2, (R8)(CX*2)
 	VMOVUPS      Y5, (R8)(DI*1)
-	TESTQ        R10, R10
+	PREFETCHT1   (R10)
+	PREFETCHT1   64(R10)
+	ADDQ         $0x00000050, R10
+	TESTQ        R11, R11
 	JZ           covered81
-	MOVQ         $0x00000020, R11
-	CMPQ         R10, R11
-	CMOVQLT      R10, R11
-	SUBQ         R11, R10
-	ADDQ         R11, SI
-	ADDQ         R11, R8
+	MOVQ         $0x00000020, R12
+	CMPQ         R11, R12
+	CMOVQLT      R11, R12
+	SUBQ         R12, R11
+	ADDQ         R12, SI
+	ADDQ         R12, R8
 	JMP          vector80
 
 covered81:
 group78:
 	DECQ   AX
 	JZ     done79
-	IMUL3Q $0x04, CX, R10
-	LEAQ   32(R8)(R10*1), R8
+	IMUL3Q $0x04, CX, R11
+	LEAQ   32(R8)(R11*1), R8
 	ADDQ   $0x20, SI
 	ADDQ   $0x20, R9
-	LEAQ   -32(CX), R10
+	LEAQ   -32(CX), R11
 
 vector82:
 	VMOVUPS        (SI), Y1
@@ -1773,14 +1791,17 @@ vector82:
 	VMULPS         Y2, Y3, Y2
 	VFMADDSUB231PS Y1, Y5, Y2
 	VMOVUPS        Y2, (R8)(DI*1)
-	TESTQ          R10, R10
+	PREFETCHT1     (R10)
+	PREFETCHT1     64(R10)
+	ADDQ           $0x00000050, R10
+	TESTQ          R11, R11
 	JZ             covered83
-	MOVQ           $0x00000020, R11
-	CMPQ           R10, R11
-	CMOVQLT        R10, R11
-	SUBQ           R11, R10
-	ADDQ           R11, SI
-	ADDQ           R11, R8
+	MOVQ           $0x00000020, R12
+	CMPQ           R11, R12
+	CMOVQLT        R11, R12
+	SUBQ           R12, R11
+	ADDQ           R12, SI
+	ADDQ           R12, R8
 	JMP            vector82
 
 covered83:
@@ -1797,21 +1818,23 @@ next77:
 	LEAQ -32(CX), BX
 
 vector87:
-	VMOVUPS (SI), Y0
-	VMOVUPS (SI)(DX*1), Y1
-	VADDPS  Y1, Y0, Y2
-	VSUBPS  Y1, Y0, Y0
-	VMOVUPS Y2, (R8)
-	VMOVUPS Y0, (R8)(CX*1)
-	TESTQ   BX, BX
-	JZ      covered88
-	MOVQ    $0x00000020, DI
-	CMPQ    BX, DI
-	CMOVQLT BX, DI
-	SUBQ    DI, BX
-	ADDQ    DI, SI
-	ADDQ    DI, R8
-	JMP     vector87
+	VMOVUPS    (SI), Y0
+	VMOVUPS    (SI)(DX*1), Y1
+	VADDPS     Y1, Y0, Y2
+	VSUBPS     Y1, Y0, Y0
+	VMOVUPS    Y2, (R8)
+	VMOVUPS    Y0, (R8)(CX*1)
+	PREFETCHT1 (R10)
+	ADDQ       $0x00000020, R10
+	TESTQ      BX, BX
+	JZ         covered88
+	MOVQ       $0x00000020, DI
+	CMPQ       BX, DI
+	CMOVQLT    BX, DI
+	SUBQ       DI, BX
+	ADDQ       DI, SI
+	ADDQ       DI, R8
+	JMP        vector87
 
 covered88:
 group85:
@@ -1835,6 +1858,8 @@ vector89:
 	VMULPS         Y2, Y3, Y2
 	VFMADDSUB231PS Y1, Y0, Y2
 	VMOVUPS        Y2, (R8)(CX*1)
+	PREFETCHT1     (R10)
+	ADDQ           $0x00000020, R10
 	TESTQ          BX, BX
 	JZ             covered90
 	MOVQ           $0x00000020, DI

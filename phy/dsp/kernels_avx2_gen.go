@@ -50,4 +50,4 @@ func firstPassAVX2(dst *complex64, src *complex64, twiddles *complex64, radix in
 func firstPassNarrowAVX2(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, sign float32)
 
 //go:noescape
-func laterPassAVX2(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32)
+func laterPassAVX2(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32, ahead *complex64)

@@ -1570,9 +1570,9 @@ next80:
 	VZEROUPPER
 	RET
 
-// func laterPassAVX512(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·laterPassAVX512(SB), NOSPLIT, $0-52
+// func laterPassAVX512(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32, ahead *complex64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
+TEXT ·laterPassAVX512(SB), NOSPLIT, $0-64
 	VBROADCASTSS   sign+48(FP), Z0
 	VXORPS         Z1, Z1, Z1
 	VFMADDSUB231PS Z1, Z1, Z0
@@ -1586,20 +1586,21 @@ TEXT ·laterPassAVX512(SB), NOSPLIT, $0-52
 	LEAQ           (CX)(CX*2), DI
 	MOVQ           dst+0(FP), R8
 	MOVQ           twiddles+16(FP), R9
-	MOVQ           radix+24(FP), R10
-	CMPQ           R10, $0x08
+	MOVQ           ahead+56(FP), R10
+	MOVQ           radix+24(FP), R11
+	CMPQ           R11, $0x08
 	JNE            next83
-	LEAQ           -64(CX), R10
+	LEAQ           -64(CX), R11
 
 vector86:
-	LEAQ         (SI)(DX*4), R11
-	LEAQ         (R8)(CX*4), R12
+	LEAQ         (SI)(DX*4), R12
+	LEAQ         (R8)(CX*4), R13
 	VMOVUPS      (SI), Z1
-	VMOVUPS      (R11), Z2
+	VMOVUPS      (R12), Z2
 	VADDPS       Z2, Z1, Z3
 	VSUBPS       Z2, Z1, Z1
 	VMOVUPS      (SI)(DX*2), Z2
-	VMOVUPS      (R11)(DX*2), Z4
+	VMOVUPS      (R12)(DX*2), Z4
 	VADDPS       Z4, Z2, Z5
 	VSUBPS       Z4, Z2, Z2
 	VADDPS       Z5, Z3, Z4
@@ -1609,11 +1610,11 @@ vector86:
 	VFMADD231PS  Z0, Z2, Z5
 	VFNMADD231PS Z0, Z2, Z1
 	VMOVUPS      (SI)(DX*1), Z2
-	VMOVUPS      (R11)(DX*1), Z6
+	VMOVUPS      (R12)(DX*1), Z6
 	VADDPS       Z6, Z2, Z7
 	VSUBPS       Z6, Z2, Z2
 	VMOVUPS      (SI)(BX*1), Z6
-	VMOVUPS      (R11)(BX*1), Z8
+	VMOVUPS      (R12)(BX*1), Z8
 	VADDPS       Z8, Z6, Z9
 	VSUBPS       Z8, Z6, Z6
 	VADDPS       Z9, Z7, Z8
@@ -1625,13 +1626,13 @@ vector86:
 	VADDPS       Z8, Z4, Z6
 	VSUBPS       Z8, Z4, Z4
 	VMOVUPS      Z6, (R8)
-	VMOVUPS      Z4, (R12)
+	VMOVUPS      Z4, (R13)
 	VPERMILPS    $0xb1, Z7, Z4
 	VMOVAPS      Z3, Z6
 	VFMADD231PS  Z0, Z4, Z6
 	VFNMADD231PS Z0, Z4, Z3
 	VMOVUPS      Z6, (R8)(CX*2)
-	VMOVUPS      Z3, (R12)(CX*2)
+	VMOVUPS      Z3, (R13)(CX*2)
 	VBROADCASTSS word3f3504f3<>+0(SB), Z3
 	VPERMILPS    $0xb1, Z9, Z4
 	VFMADD231PS  Z4, Z0, Z9
@@ -1639,43 +1640,48 @@ vector86:
 	VFMADD231PS  Z3, Z9, Z4
 	VFNMADD231PS Z3, Z9, Z5
 	VMOVUPS      Z4, (R8)(CX*1)
-	VMOVUPS      Z5, (R12)(CX*1)
+	VMOVUPS      Z5, (R13)(CX*1)
 	VPERMILPS    $0xb1, Z2, Z4
 	VFMSUB231PS  Z4, Z0, Z2
 	VMOVAPS      Z1, Z4
 	VFMADD231PS  Z3, Z2, Z4
 	VFNMADD231PS Z3, Z2, Z1
 	VMOVUPS      Z4, (R8)(DI*1)
-	VMOVUPS      Z1, (R12)(DI*1)
-	TESTQ        R10, R10
+	VMOVUPS      Z1, (R13)(DI*1)
+	PREFETCHT1   (R10)
+	PREFETCHT1   64(R10)
+	PREFETCHT1   128(R10)
+	PREFETCHT1   192(R10)
+	ADDQ         $0x00000100, R10
+	TESTQ        R11, R11
 	JZ           covered87
-	MOVQ         $0x00000040, R11
-	CMPQ         R10, R11
-	CMOVQLT      R10, R11
-	SUBQ         R11, R10
-	ADDQ         R11, SI
-	ADDQ         R11, R8
+	MOVQ         $0x00000040, R12
+	CMPQ         R11, R12
+	CMOVQLT      R11, R12
+	SUBQ         R12, R11
+	ADDQ         R12, SI
+	ADDQ         R12, R8
 	JMP          vector86
 
 covered87:
 group84:
 	DECQ   AX
 	JZ     done85
-	IMUL3Q $0x07, CX, R10
-	LEAQ   64(R8)(R10*1), R8
+	IMUL3Q $0x07, CX, R11
+	LEAQ   64(R8)(R11*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x38, R9
-	LEAQ   -64(CX), R10
+	LEAQ   -64(CX), R11
 
 vector88:
-	LEAQ           (SI)(DX*4), R11
-	LEAQ           (R8)(CX*4), R12
+	LEAQ           (SI)(DX*4), R12
+	LEAQ           (R8)(CX*4), R13
 	VMOVUPS        (SI), Z1
-	VMOVUPS        (R11), Z2
+	VMOVUPS        (R12), Z2
 	VADDPS         Z2, Z1, Z3
 	VSUBPS         Z2, Z1, Z1
 	VMOVUPS        (SI)(DX*2), Z2
-	VMOVUPS        (R11)(DX*2), Z4
+	VMOVUPS        (R12)(DX*2), Z4
 	VADDPS         Z4, Z2, Z5
 	VSUBPS         Z4, Z2, Z2
 	VADDPS         Z5, Z3, Z4
@@ -1685,11 +1691,11 @@ vector88:
 	VFMADD231PS    Z0, Z2, Z5
 	VFNMADD231PS   Z0, Z2, Z1
 	VMOVUPS        (SI)(DX*1), Z2
-	VMOVUPS        (R11)(DX*1), Z6
+	VMOVUPS        (R12)(DX*1), Z6
 	VADDPS         Z6, Z2, Z7
 	VSUBPS         Z6, Z2, Z2
 	VMOVUPS        (SI)(BX*1), Z6
-	VMOVUPS        (R11)(BX*1), Z8
+	VMOVUPS        (R12)(BX*1), Z8
 	VADDPS         Z8, Z6, Z9
 	VSUBPS         Z8, Z6, Z6
 	VADDPS         Z9, Z7, Z8
@@ -1706,7 +1712,7 @@ vector88:
 	VPERMILPS      $0xb1, Z4, Z10
 	VMULPS         Z8, Z10, Z8
 	VFMADDSUB231PS Z6, Z4, Z8
-	VMOVUPS        Z8, (R12)
+	VMOVUPS        Z8, (R13)
 	VPERMILPS      $0xb1, Z7, Z4
 	VMOVAPS        Z3, Z6
 	VFMADD231PS    Z0, Z4, Z6
@@ -1722,7 +1728,7 @@ vector88:
 	VPERMILPS      $0xb1, Z3, Z7
 	VMULPS         Z6, Z7, Z6
 	VFMADDSUB231PS Z4, Z3, Z6
-	VMOVUPS        Z6, (R12)(CX*2)
+	VMOVUPS        Z6, (R13)(CX*2)
 	VBROADCASTSS   word3f3504f3<>+0(SB), Z3
 	VPERMILPS      $0xb1, Z9, Z4
 	VFMADD231PS    Z4, Z0, Z9
@@ -1740,7 +1746,7 @@ vector88:
 	VPERMILPS      $0xb1, Z5, Z7
 	VMULPS         Z6, Z7, Z6
 	VFMADDSUB231PS Z4, Z5, Z6
-	VMOVUPS        Z6, (R12)(CX*1)
+	VMOVUPS        Z6, (R13)(CX*1)
 	VPERMILPS      $0xb1, Z2, Z4
 	VFMSUB231PS    Z4, Z0, Z2
 	VMOVAPS        Z1, Z4
@@ -1757,15 +1763,20 @@ vector88:
 	VPERMILPS      $0xb1, Z1, Z4
 	VMULPS         Z3, Z4, Z3
 	VFMADDSUB231PS Z2, Z1, Z3
-	VMOVUPS        Z3, (R12)(DI*1)
-	TESTQ          R10, R10
+	VMOVUPS        Z3, (R13)(DI*1)
+	PREFETCHT1     (R10)
+	PREFETCHT1     64(R10)
+	PREFETCHT1     128(R10)
+	PREFETCHT1     192(R10)
+	ADDQ           $0x00000100, R10
+	TESTQ          R11, R11
 	JZ             covered89
-	MOVQ           $0x00000040, R11
-	CMPQ           R10, R11
-	CMOVQLT        R10, R11
-	SUBQ           R11, R10
-	ADDQ           R11, SI
-	ADDQ           R11, R8
+	MOVQ           $0x00000040, R12
+	CMPQ           R11, R12
+	CMOVQLT        R11, R12
+	SUBQ           R12, R11
+	ADDQ           R12, SI
+	ADDQ           R12, R8
 	JMP            vector88
 
 covered89:
@@ -1776,10 +1787,10 @@ done85:
 	RET
 
 next83:
-	MOVQ radix+24(FP), R10
-	CMPQ R10, $0x04
+	MOVQ radix+24(FP), R11
+	CMPQ R11, $0x04
 	JNE  next90
-	LEAQ -64(CX), R10
+	LEAQ -64(CX), R11
 
 vector93:
 	VMOVUPS      (SI), Z1
@@ -1800,25 +1811,28 @@ vector93:
 	VMOVUPS      Z5, (R8)(CX*1)
 	VMOVUPS      Z3, (R8)(CX*2)
 	VMOVUPS      Z1, (R8)(DI*1)
-	TESTQ        R10, R10
+	PREFETCHT1   (R10)
+	PREFETCHT1   64(R10)
+	ADDQ         $0x00000080, R10
+	TESTQ        R11, R11
 	JZ           covered94
-	MOVQ         $0x00000040, R11
-	CMPQ         R10, R11
-	CMOVQLT      R10, R11
-	SUBQ         R11, R10
-	ADDQ         R11, SI
-	ADDQ         R11, R8
+	MOVQ         $0x00000040, R12
+	CMPQ         R11, R12
+	CMOVQLT      R11, R12
+	SUBQ         R12, R11
+	ADDQ         R12, SI
+	ADDQ         R12, R8
 	JMP          vector93
 
 covered94:
 group91:
 	DECQ   AX
 	JZ     done92
-	IMUL3Q $0x03, CX, R10
-	LEAQ   64(R8)(R10*1), R8
+	IMUL3Q $0x03, CX, R11
+	LEAQ   64(R8)(R11*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x18, R9
-	LEAQ   -64(CX), R10
+	LEAQ   -64(CX), R11
 
 vector95:
 	VMOVUPS        (SI), Z1
@@ -1854,14 +1868,17 @@ vector95:
 	VMULPS         Z3, Z4, Z3
 	VFMADDSUB231PS Z2, Z1, Z3
 	VMOVUPS        Z3, (R8)(DI*1)
-	TESTQ          R10, R10
+	PREFETCHT1     (R10)
+	PREFETCHT1     64(R10)
+	ADDQ           $0x00000080, R10
+	TESTQ          R11, R11
 	JZ             covered96
-	MOVQ           $0x00000040, R11
-	CMPQ           R10, R11
-	CMOVQLT        R10, R11
-	SUBQ           R11, R10
-	ADDQ           R11, SI
-	ADDQ           R11, R8
+	MOVQ           $0x00000040, R12
+	CMPQ           R11, R12
+	CMOVQLT        R11, R12
+	SUBQ           R12, R11
+	ADDQ           R12, SI
+	ADDQ           R12, R8
 	JMP            vector95
 
 covered96:
@@ -1872,8 +1889,8 @@ done92:
 	RET
 
 next90:
-	MOVQ radix+24(FP), R10
-	CMPQ R10, $0x03
+	MOVQ radix+24(FP), R11
+	CMPQ R11, $0x03
 	JNE  next97
 	LEAQ -64(CX), BX
 
@@ -1895,6 +1912,9 @@ vector100:
 	VFNMADD231PS Z0, Z2, Z1
 	VMOVUPS      Z3, (R8)(CX*1)
 	VMOVUPS      Z1, (R8)(CX*2)
+	PREFETCHT1   (R10)
+	PREFETCHT1   64(R10)
+	ADDQ         $0x00000060, R10
 	TESTQ        BX, BX
 	JZ           covered101
 	MOVQ         $0x00000040, DI
@@ -1943,6 +1963,9 @@ vector102:
 	VMULPS         Z3, Z4, Z3
 	VFMADDSUB231PS Z2, Z1, Z3
 	VMOVUPS        Z3, (R8)(CX*2)
+	PREFETCHT1     (R10)
+	PREFETCHT1     64(R10)
+	ADDQ           $0x00000060, R10
 	TESTQ          BX, BX
 	JZ             covered103
 	MOVQ           $0x00000040, DI
@@ -1961,10 +1984,10 @@ done99:
 	RET
 
 next97:
-	MOVQ radix+24(FP), R10
-	CMPQ R10, $0x05
+	MOVQ radix+24(FP), R11
+	CMPQ R11, $0x05
 	JNE  next104
-	LEAQ -64(CX), R10
+	LEAQ -64(CX), R11
 
 vector107:
 	VMOVUPS      (SI), Z1
@@ -2007,25 +2030,29 @@ vector107:
 	VFNMADD231PS Z0, Z1, Z5
 	VMOVUPS      Z2, (R8)(CX*2)
 	VMOVUPS      Z5, (R8)(DI*1)
-	TESTQ        R10, R10
+	PREFETCHT1   (R10)
+	PREFETCHT1   64(R10)
+	PREFETCHT1   128(R10)
+	ADDQ         $0x000000a0, R10
+	TESTQ        R11, R11
 	JZ           covered108
-	MOVQ         $0x00000040, R11
-	CMPQ         R10, R11
-	CMOVQLT      R10, R11
-	SUBQ         R11, R10
-	ADDQ         R11, SI
-	ADDQ         R11, R8
+	MOVQ         $0x00000040, R12
+	CMPQ         R11, R12
+	CMOVQLT      R11, R12
+	SUBQ         R12, R11
+	ADDQ         R12, SI
+	ADDQ         R12, R8
 	JMP          vector107
 
 covered108:
 group105:
 	DECQ   AX
 	JZ     done106
-	IMUL3Q $0x04, CX, R10
-	LEAQ   64(R8)(R10*1), R8
+	IMUL3Q $0x04, CX, R11
+	LEAQ   64(R8)(R11*1), R8
 	ADDQ   $0x40, SI
 	ADDQ   $0x20, R9
-	LEAQ   -64(CX), R10
+	LEAQ   -64(CX), R11
 
 vector109:
 	VMOVUPS        (SI), Z1
@@ -2088,14 +2115,18 @@ vector109:
 	VMULPS         Z2, Z3, Z2
 	VFMADDSUB231PS Z1, Z5, Z2
 	VMOVUPS        Z2, (R8)(DI*1)
-	TESTQ          R10, R10
+	PREFETCHT1     (R10)
+	PREFETCHT1     64(R10)
+	PREFETCHT1     128(R10)
+	ADDQ           $0x000000a0, R10
+	TESTQ          R11, R11
 	JZ             covered110
-	MOVQ           $0x00000040, R11
-	CMPQ           R10, R11
-	CMOVQLT        R10, R11
-	SUBQ           R11, R10
-	ADDQ           R11, SI
-	ADDQ           R11, R8
+	MOVQ           $0x00000040, R12
+	CMPQ           R11, R12
+	CMOVQLT        R11, R12
+	SUBQ           R12, R11
+	ADDQ           R12, SI
+	ADDQ           R12, R8
 	JMP            vector109
 
 covered110:
@@ -2112,21 +2143,23 @@ next104:
 	LEAQ -64(CX), BX
 
 vector114:
-	VMOVUPS (SI), Z0
-	VMOVUPS (SI)(DX*1), Z1
-	VADDPS  Z1, Z0, Z2
-	VSUBPS  Z1, Z0, Z0
-	VMOVUPS Z2, (R8)
-	VMOVUPS Z0, (R8)(CX*1)
-	TESTQ   BX, BX
-	JZ      covered115
-	MOVQ    $0x00000040, DI
-	CMPQ    BX, DI
-	CMOVQLT BX, DI
-	SUBQ    DI, BX
-	ADDQ    DI, SI
-	ADDQ    DI, R8
-	JMP     vector114
+	VMOVUPS    (SI), Z0
+	VMOVUPS    (SI)(DX*1), Z1
+	VADDPS     Z1, Z0, Z2
+	VSUBPS     Z1, Z0, Z0
+	VMOVUPS    Z2, (R8)
+	VMOVUPS    Z0, (R8)(CX*1)
+	PREFETCHT1 (R10)
+	ADDQ       $0x00000040, R10
+	TESTQ      BX, BX
+	JZ         covered115
+	MOVQ       $0x00000040, DI
+	CMPQ       BX, DI
+	CMOVQLT    BX, DI
+	SUBQ       DI, BX
+	ADDQ       DI, SI
+	ADDQ       DI, R8
+	JMP        vector114
 
 covered115:
 group112:
@@ -2150,6 +2183,8 @@ vector116:
 	VMULPS         Z2, Z3, Z2
 	VFMADDSUB231PS Z1, Z0, Z2
 	VMOVUPS        Z2, (R8)(CX*1)
+	PREFETCHT1     (R10)
+	ADDQ           $0x00000040, R10
 	TESTQ          BX, BX
 	JZ             covered117
 	MOVQ           $0x00000040, DI

@@ -47,4 +47,4 @@ func noiseAVX512(dst []complex64, state *[4][16]uint32, rms float32)
 func firstPassAVX512(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, sign float32)
 
 //go:noescape
-func laterPassAVX512(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32)
+func laterPassAVX512(dst *complex64, src *complex64, twiddles *complex64, radix int, groups int, stride int, sign float32, ahead *complex64)

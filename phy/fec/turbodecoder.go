@@ -85,24 +85,30 @@ func warmUpBits(b codeBlock) int {
 
 // load undoes the sub-block interleavers and prepares the first iteration.
 func (d *turboDecoder) load(p *blockPlan, b codeBlock, circle []int16) {
-	// Two of the streams pass through buffers that are not yet in use.
-	c, s := &p.circle, [3][]int16{d.extrinsic[:], d.input[1][:], d.secondParity()}
-	gain := inputGain(circle[:3*c.d])
-	transposeSoft(s[0], s[0][32:], 64, circle, c.systematic[:], c.rows, gain)
-	transposeSoft(s[1], s[2][1:], 32, circle, c.parity[:], 2*c.rows, gain)
-	s[2][0] = scale(int32(circle[c.parity[31]-1]), gain, softLimit)
-	for i := range b.fillerBits {
-		s[0][i], s[1][i] = softLimit, softLimit
+	// The first two streams pass in turn through the alphas, which are in the cache and not yet in use.
+	c, stream, gain := &p.circle, d.alpha[:softRoom], inputGain(circle[:3*p.circle.d])
+	var tails [3][4]int16
+	toRows := func(rows []int16, tail *[4]int16) {
+		for i := range b.fillerBits {
+			stream[i] = softLimit
+		}
+		*tail = [4]int16(stream[b.k:])
+		p.toRows(rows, stream)
 	}
-	p.toRows(d.systematic[:], s[0])
-	p.toRows(d.parity[0][:], s[1])
+	transposeSoft(stream, stream[32:], 64, circle, c.systematic[:], c.rows, gain)
+	toRows(d.systematic[:], &tails[0])
+	second := d.secondParity()
+	transposeSoft(stream, second[1:], 32, circle, c.parity[:], 2*c.rows, gain)
+	toRows(d.parity[0][:], &tails[1])
+	second[0] = scale(int32(circle[c.parity[31]-1]), gain, softLimit)
+	tails[2] = [4]int16(second[b.k:])
 
 	clear(d.edges[:])
 	for half := range d.ends {
 		// Each state has one way to zero: the tail of 5.1.3.2.2.
 		var tail [6]int32
 		for i := range tail {
-			tail[i] = int32(s[i%3][b.k+2*half+i/3])
+			tail[i] = int32(tails[i%3][2*half+i/3])
 		}
 		for state := range d.ends[half] {
 			var sum int32

@@ -21,7 +21,7 @@ type Demodulator struct {
 	// advance is how many samples before the end of the prefix the window opens.
 	advance int
 	bins    []complex64
-	shift   []complex64
+	shift   tone
 	// correction undoes, for each subcarrier, the advance and the gain of the FFT.
 	correction []complex64
 }
@@ -41,7 +41,7 @@ func NewDemodulator(dir lte.Direction, prb, fftSize int) (*Demodulator, error) {
 		correction: make([]complex64, 2*c.half),
 	}
 	if c.uplink {
-		d.shift = c.halfShift(-d.advance)
+		d.shift = c.halfShift(-d.advance, -1)
 	}
 	for k := range d.correction {
 		bin := k - c.half
@@ -69,11 +69,12 @@ func (d *Demodulator) DemodulateSymbols(g *phy.Grid, samples []complex64, first,
 		end := SymbolStart(d.size, l+1) - d.advance
 		window := samples[end-d.size : end]
 		if d.uplink {
-			dsp.MulConj(d.bins, window, d.shift)
+			d.shift.mix(d.bins, window)
 			window = d.bins
 		}
-		d.fft.Forward(d.bins, window)
 		subcarriers := g.Symbol(l)
+		d.fft.Prefetch(subcarriers)
+		d.fft.Forward(d.bins, window)
 		dsp.Mul(subcarriers[:d.half], d.lower(d.bins), d.correction[:d.half])
 		dsp.Mul(subcarriers[d.half:], d.upper(d.bins), d.correction[d.half:])
 	}

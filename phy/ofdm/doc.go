@@ -6,5 +6,5 @@
 // size in samples. A resource element of value 1 is a tone of amplitude 1, and
 // demodulation is the exact inverse of modulation.
 //
-// It imports lte, phy and phy/dsp.
+// It imports lte, phy, phy/dsp and internal/kernel.
 package ofdm

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"ltebench/internal/kernel"
 	"ltebench/lte"
 	"ltebench/phy"
 	"ltebench/phy/dsp"
@@ -85,14 +86,31 @@ func newLayout(dir lte.Direction, prb, fftSize int) (layout, error) {
 func (c *layout) lower(bins []complex64) []complex64 { return bins[c.size-c.half:] }
 func (c *layout) upper(bins []complex64) []complex64 { return bins[c.upperBin:][:c.half] }
 
-// halfShift returns one FFT length of the uplink's half-subcarrier tone, from
-// `first` samples after the end of the prefix, where its phase is 0 (TS 36.211 5.6).
-func (c *layout) halfShift(first int) []complex64 {
-	tone := make([]complex64, c.size)
-	for i := range tone {
-		tone[i] = complex64(cmplx.Rect(1, math.Pi*float64(first+i)/float64(c.size)))
+// tone is a complex exponential over one FFT length. It is kept as its first stretch and
+// a factor for each stretch, which takes little of the cache.
+type tone struct{ stretch, factors []complex64 }
+
+// halfShift returns the uplink's half-subcarrier tone, or with a sign of -1 its inverse,
+// from `first` samples after the end of the prefix, where its phase is 0 (TS 36.211 5.6).
+func (c *layout) halfShift(first int, sign float64) tone {
+	at := func(i int) complex64 { return complex64(cmplx.Rect(1, sign*math.Pi*float64(i)/float64(c.size))) }
+	n := min(c.size&-c.size, 4*baseSize)
+	t := tone{make([]complex64, n), make([]complex64, c.size/n)}
+	for i := range t.stretch {
+		t.stretch[i] = at(first + i)
 	}
-	return tone
+	for i := range t.factors {
+		t.factors[i] = at(i * n)
+	}
+	return t
+}
+
+// mix sets dst to src times the tone.
+func (t tone) mix(dst, src []complex64) {
+	n := len(t.stretch)
+	for i, factor := range t.factors {
+		kernel.MulScaled(dst[i*n:][:n], src[i*n:], t.stretch, factor)
+	}
 }
 
 // check panics on a grid or a buffer that was made for another carrier.

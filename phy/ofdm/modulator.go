@@ -12,7 +12,7 @@ type Modulator struct {
 	layout
 	// bins is never written outside the carrier, so the guard bands stay zero.
 	bins  []complex64
-	shift []complex64
+	shift tone
 }
 
 // NewModulator returns a modulator for prb resource blocks. The FFT size is a
@@ -24,7 +24,7 @@ func NewModulator(dir lte.Direction, prb, fftSize int) (*Modulator, error) {
 	}
 	m := &Modulator{layout: c, bins: make([]complex64, fftSize)}
 	if c.uplink {
-		m.shift = c.halfShift(0)
+		m.shift = c.halfShift(0, +1)
 	}
 	return m, nil
 }
@@ -34,6 +34,7 @@ func NewModulator(dir lte.Direction, prb, fftSize int) (*Modulator, error) {
 func (m *Modulator) Modulate(dst []complex64, g *phy.Grid) {
 	m.check(g, len(dst), SymbolStart(m.size, phy.SymbolsPerSubframe))
 	for l := range phy.SymbolsPerSubframe {
+		m.fft.Prefetch(dst[SymbolStart(m.size, l+1):SymbolStart(m.size, phy.SymbolsPerSubframe)])
 		m.modulateSymbol(dst[SymbolStart(m.size, l):SymbolStart(m.size, l+1)], g.Symbol(l))
 	}
 }
@@ -52,6 +53,6 @@ func (m *Modulator) modulateSymbol(dst, subcarriers []complex64) {
 		return
 	}
 	// The shift turns by π over one FFT length, so the prefix is the tail negated.
-	dsp.Mul(body, body, m.shift)
+	m.shift.mix(body, body)
 	dsp.Scale(prefix, tail, -1)
 }

@@ -127,16 +127,19 @@ func (w width) transposeLanes(v []vec) []vec {
 	return v
 }
 
-// laterPass has a stride of at least one vector, whose samples share their twiddles.
+const lineBytes = 64
+
+// laterPass has a stride of at least one vector, whose samples share their twiddles. On its
+// way it prefetches half as many samples as it transforms, which need not all exist.
 func (k kernels) laterPass() {
-	k.begin("laterPass", "func(dst, src, twiddles *complex64, radix, groups, stride int, sign float32)")
+	k.begin("laterPass", "func(dst, src, twiddles *complex64, radix, groups, stride int, sign float32, ahead *complex64)")
 	w := k.widest
 	b, groups, outBytes, inBytes := newButterfly(w), integer("groups"), integer("stride"), GP64()
 	SHLQ(U8(3), outBytes)
 	MOVQ(outBytes, inBytes)
 	IMULQ(groups, inBytes)
 	src, dst := newRows("src", inBytes, triple(inBytes)), newRows("dst", outBytes, triple(outBytes))
-	twiddles := Mem{Base: integer("twiddles")}
+	twiddles, ahead := Mem{Base: integer("twiddles")}, Mem{Base: integer("ahead")}
 
 	group := func(radix int, twiddled bool) {
 		w.cover(outBytes, func() {
@@ -148,6 +151,11 @@ func (k kernels) laterPass() {
 				}
 				VMOVUPS(y, out[k])
 			})
+			share := radix * int(w) / 2
+			for line := 0; line < share; line += lineBytes {
+				PREFETCHT1(ahead.Offset(line))
+			}
+			ADDQ(U32(share), ahead.Base)
 		}, func(bytes reg.Register) {
 			ADDQ(bytes, src.start)
 			ADDQ(bytes, dst.start)
