@@ -26,7 +26,8 @@ type carrier struct {
 	hopping [slotsPerFrame]slotHopping
 	prach   prachFormat
 	// dft holds a transform of 12·n points for each width n that a PUSCH can have.
-	dft [phy.MaxPRB + 1]*dsp.FFT
+	dft  [phy.MaxPRB + 1]*dsp.FFT
+	base puschBase
 }
 
 func newCarrier(cell phy.Cell, cfg phy.UplinkConfig, fftSize int) (*carrier, error) {
@@ -40,6 +41,7 @@ func newCarrier(cell phy.Cell, cfg phy.UplinkConfig, fftSize int) (*carrier, err
 		return nil, fmt.Errorf("uplink: FFT size is %d: want a multiple of 128 above %d", fftSize, phy.SubcarriersPerPRB*cell.PRB)
 	}
 	c := &carrier{cell: cell, cfg: cfg, hopping: hoppingPatterns(cell.PCI, cfg)}
+	c.base.values = make([]complex64, 0, phy.SubcarriersPerPRB*cell.PRB)
 	var err error
 	if c.prach, err = newPRACHFormat(cell.PRB, cfg.PRACH, fftSize); err != nil {
 		return nil, fmt.Errorf("uplink: FFT size %d: %w", fftSize, err)

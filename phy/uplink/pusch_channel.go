@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"math/cmplx"
 
+	"ltebench/internal/kernel"
 	"ltebench/lte"
 	"ltebench/phy"
 	"ltebench/phy/dsp"
@@ -28,13 +29,18 @@ type puschChannel struct {
 	wide [13]*dsp.FFT
 
 	rows int
-	// received holds the allocation's 14 symbols, scaled to a mean square of 1 from one of level.
-	received []complex64
-	level    float64
+	// symbols are the allocation's, in the caller's memory or, once corrected, in despilled.
+	// Their mean square is level, which gain brings to 1.
+	symbols   [phy.SymbolsPerSubframe][]complex64
+	despilled []complex64
+	level     float64
+	gain      complex64
 	// reference and raw hold both slots: what was sent, and the received over the sent.
 	reference, raw []complex64
-	mean, scratch  []complex64
-	sums           []complex64
+	scratch        []complex64
+	sums, blocks   []complex64
+	// powers holds each slot's delay profile, as far as it is searched.
+	powers [slotsPerSubframe][]float32
 
 	// response is the channel at the first reference symbol, noise the variance of all it does not explain.
 	response []complex64
@@ -47,13 +53,16 @@ func newPUSCHChannel(c *carrier) puschChannel {
 	rows := c.cell.PRB * phy.SubcarriersPerPRB
 	ch := puschChannel{
 		carrier:   c,
-		received:  make([]complex64, phy.SymbolsPerSubframe*rows),
+		despilled: make([]complex64, phy.SymbolsPerSubframe*rows),
 		reference: make([]complex64, slotsPerSubframe*rows),
 		raw:       make([]complex64, slotsPerSubframe*rows),
-		mean:      make([]complex64, rows),
 		response:  make([]complex64, rows),
 		sums:      make([]complex64, rows+1),
-		scratch:   make([]complex64, slotsPerSubframe<<wideOrder(rows)),
+		blocks:    make([]complex64, slotsPerSubframe*c.cell.PRB),
+		scratch:   make([]complex64, 1<<wideOrder(rows)),
+	}
+	for slot := range ch.powers {
+		ch.powers[slot] = make([]float32, rows)
 	}
 	for order := wideOrder(phy.SubcarriersPerPRB); order <= wideOrder(rows); order++ {
 		ch.wide[order] = mustFFT(1 << order)
@@ -64,28 +73,24 @@ func newPUSCHChannel(c *carrier) puschChannel {
 // wideOrder gives a power of two with ample room for zeros after the subcarriers.
 func wideOrder(rows int) int { return bits.Len(uint(rows + rows/2 + 24)) }
 
-func (c *puschChannel) symbol(l int) []complex64 { return c.received[l*c.rows:][:c.rows] }
-
 // estimate reports whether there is a transmission, and if so fills in the channel.
 func (c *puschChannel) estimate(g *phy.Grid, at lte.Subframe, l *puschLayout, grantShift int) bool {
 	c.rows = l.rows
 	c.level = 0
-	for s := range phy.SymbolsPerSubframe {
-		c.level += energy(g.Symbol(s)[l.first:][:c.rows]) / float64(phy.SymbolsPerSubframe*c.rows)
+	for s := range c.symbols {
+		c.symbols[s] = g.Symbol(s)[l.first:][:c.rows]
+		c.level += energy(c.symbols[s]) / float64(phy.SymbolsPerSubframe*c.rows)
 	}
-	gain, ok := unitGain(c.level)
-	if !ok {
+	var ok bool
+	if c.gain, ok = unitGain(c.level); !ok {
 		return false
-	}
-	for s := range phy.SymbolsPerSubframe {
-		dsp.Scale(c.symbol(s), g.Symbol(s)[l.first:], gain)
 	}
 	for slot := range slotsPerSubframe {
 		c.puschReference(c.reference[slot*c.rows:][:c.rows], at, slot, grantShift)
 	}
 	c.divide()
 	c.findDelay()
-	if !c.present() {
+	if c.flatten(); !c.present() {
 		return false
 	}
 	c.measure()
@@ -94,6 +99,7 @@ func (c *puschChannel) estimate(g *phy.Grid, at lte.Subframe, l *puschLayout, gr
 	if spill := math.Pi * math.Pi * offset * offset / 3; spill > max(c.noise/20, 1e-4) {
 		c.removeSpill(offset)
 		c.divide()
+		c.flatten()
 		c.measure()
 	}
 	return true
@@ -104,7 +110,9 @@ func (c *puschChannel) offsetHz() float64 { return c.turn / (2 * math.Pi * slotS
 // divide fills c.raw.
 func (c *puschChannel) divide() {
 	for slot := range slotsPerSubframe {
-		dsp.MulConj(c.raw[slot*c.rows:][:c.rows], c.symbol(slot*phy.SymbolsPerSlot+referenceSymbol), c.reference[slot*c.rows:])
+		raw := c.raw[slot*c.rows:][:c.rows]
+		dsp.MulConj(raw, c.symbols[slot*phy.SymbolsPerSlot+referenceSymbol], c.reference[slot*c.rows:])
+		dsp.Scale(raw, raw, c.gain)
 	}
 }
 
@@ -112,19 +120,22 @@ func (c *puschChannel) divide() {
 func (c *puschChannel) findDelay() {
 	order := wideOrder(c.rows)
 	n := 1 << order
-	for slot := range slotsPerSubframe {
-		profile := c.scratch[slot*n:][:n]
+	step := 2 * math.Pi / float64(n)
+	reach := int(puschReach / step)
+	profile := c.scratch[:n]
+	for slot, powers := range c.powers {
 		clear(profile[copy(profile, c.raw[slot*c.rows:][:c.rows]):])
 		c.wide[order].Forward(profile, profile)
+		dsp.Norm(powers[:reach], profile[n-reach:])
+		dsp.Norm(powers[reach:2*reach+1], profile)
 	}
-	step := 2 * math.Pi / float64(n)
-	best, reach := -1.0, int(puschReach/step)
-	for i := -reach; i <= reach; i++ {
-		bin := i & (n - 1)
-		if power := norm(complex128(c.scratch[bin])) + norm(complex128(c.scratch[n+bin])); power > best {
-			best, c.slope = power, float64(i)*step
+	best, peak := float32(-1), 0
+	for i, first := range c.powers[0][:2*reach+1] {
+		if power := first + c.powers[1][i]; power > best {
+			best, peak = power, i
 		}
 	}
+	c.slope = float64(peak-reach) * step
 	c.refineDelay()
 }
 
@@ -137,27 +148,38 @@ func (c *puschChannel) refineDelay() {
 		return
 	}
 	// What is left of the slope turns a block by so little that its sum will do.
-	sums := c.scratch[:len(raw)]
-	dsp.Rotate(sums, raw, 0, -c.slope)
-	for i := range slotsPerSubframe * blocks {
-		sums[i] = blockSum(sums[i*block:])
+	for slot := range slotsPerSubframe {
+		dsp.Rotate(c.scratch[:c.rows], raw[slot*c.rows:], 0, -c.slope)
+		kernel.BlockSums(c.blockSums(slot), c.scratch)
 	}
-	c.slope += fitSlope(sums[:slotsPerSubframe*blocks], blocks, 0, block*(-puschReach-c.slope), block*(puschReach-c.slope)) / block
+	c.slope += fitSlope(c.blocks[:slotsPerSubframe*blocks], blocks, 0, block*(-puschReach-c.slope), block*(puschReach-c.slope)) / block
 }
 
-// blockSum adds up the first resource block of z.
-func blockSum(z []complex64) complex64 {
-	_ = z[11]
-	return z[0] + z[1] + z[2] + (z[3] + z[4] + z[5]) + (z[6] + z[7] + z[8] + (z[9] + z[10] + z[11]))
+// flatten takes the slope out of c.raw, and sums its blocks.
+func (c *puschChannel) flatten() {
+	for slot := range slotsPerSubframe {
+		raw := c.raw[slot*c.rows:][:c.rows]
+		dsp.Rotate(raw, raw, 0, -c.slope)
+		kernel.BlockSums(c.blockSums(slot), raw)
+	}
+}
+
+func (c *puschChannel) blockSums(slot int) []complex64 {
+	n := c.rows / phy.SubcarriersPerPRB
+	return c.blocks[slot*n:][:n]
 }
 
 // present tests the share of the reference symbols' energy that lies on the strongest
 // path. For noise of any level, and one delay, that share follows Beta(2, 2·rows-2).
 func (c *puschChannel) present() bool {
-	path := c.scratch[:c.rows]
-	fill(path, 1)
-	dsp.Rotate(path, path, 0, c.slope)
-	onPath := norm(complex128(dsp.Dot(c.raw[:c.rows], path))) + norm(complex128(dsp.Dot(c.raw[c.rows:][:c.rows], path)))
+	var onPath float64
+	for slot := range slotsPerSubframe {
+		var sum complex64
+		for _, v := range c.blockSums(slot) {
+			sum += v
+		}
+		onPath += norm(complex128(sum))
+	}
 	total := float64(c.rows) * float64(dsp.Energy(c.raw[:slotsPerSubframe*c.rows]))
 	if total == 0 {
 		return false
@@ -168,68 +190,62 @@ func (c *puschChannel) present() bool {
 	return chances*math.Pow(1-share, b)*(1+b*share) < puschFalseAlarm
 }
 
-// measure derives turn, response and noise from c.raw, which it leaves without the slope.
+// measure derives turn, response and noise from what flatten left, and spoils c.raw.
 func (c *puschChannel) measure() {
-	first, second := c.raw[:c.rows], c.raw[c.rows:][:c.rows]
-	dsp.Rotate(first, first, 0, -c.slope)
-	dsp.Rotate(second, second, 0, -c.slope)
 	// Summing a block's subcarriers first keeps the product of two noises small.
-	var product complex128
-	for k := 0; k < c.rows; k += phy.SubcarriersPerPRB {
-		product += complex128(blockSum(second[k:])) * conj(complex128(blockSum(first[k:])))
-	}
-	c.turn = cmplx.Phase(product)
-	back := complex64(phasor(-c.turn))
+	c.turn = cmplx.Phase(complex128(dsp.Dot(c.blockSums(1), c.blockSums(0))))
 
 	// Half the difference of the slots has the same noise as their mean, and no signal.
-	mean, difference := c.mean[:c.rows], c.scratch[:c.rows]
-	dsp.Scale(mean, first, 0.5)
-	copy(difference, mean)
-	dsp.AddScaled(mean, second, back/2)
-	dsp.AddScaled(difference, second, -back/2)
-	variance := float64(dsp.Energy(difference)) / float64(c.rows)
+	mean, difference := c.raw[:c.rows], c.raw[c.rows:][:c.rows]
+	dsp.Scale(difference, difference, complex64(phasor(-c.turn)))
+	dsp.AddScaled(difference, mean, -1)
+	dsp.AddScaled(mean, difference, 0.5)
+	variance := float64(dsp.Energy(difference)) / float64(4*c.rows)
 
-	width, misfit := c.smooth(variance)
+	width, misfit := c.smooth(mean, variance)
 	c.noise = (variance + misfit) / (1 - 0.5/float64(width))
 	// The data also meet the error of the estimate itself.
 	c.noise *= 1 + 0.5/float64(width)
 	dsp.Rotate(c.response[:c.rows], c.response, 0, c.slope)
 }
 
-// smooth sets c.response to a moving average of c.mean, whose noise has the given variance.
+// smooth sets c.response to a moving average of mean, whose noise has the given variance.
 // Of several widths it takes the one with the least error by Stein's unbiased estimate,
-// and returns it with the mean square by which the average differs from c.mean.
-func (c *puschChannel) smooth(variance float64) (width int, misfit float64) {
-	mean, trial := c.mean[:c.rows], c.scratch[:c.rows]
+// and returns it with the mean square by which the average differs from mean.
+func (c *puschChannel) smooth(mean []complex64, variance float64) (width int, misfit float64) {
+	sums := c.sums[:len(mean)+1]
 	var sum complex64
 	for k, v := range mean {
 		sum += v
-		c.sums[k+1] = sum
+		sums[k+1] = sum
 	}
-	copy(c.response, mean)
+	// Near an edge the window stays where it last fitted.
+	parts := func(z []complex64, w int) (low, inner, high []complex64) {
+		end := w/2 + len(z) - w + 1
+		return z[:w/2], z[w/2 : end], z[end:]
+	}
+	average := func(from, w int) complex64 { return (sums[from+w] - sums[from]) * complex(1/float32(w), 0) }
 	width = 1
 	least := 2 * variance
-	for w := 3; ; w *= 3 {
-		w = min(w, c.rows)
-		scale := 1 / float64(w)
-		// Near an edge the window stays where it last fitted.
-		inner := trial[w/2:][:c.rows-w+1]
-		dsp.Scale(inner, c.sums[w:], complex(float32(scale), 0))
-		dsp.AddScaled(inner, c.sums, complex(float32(-scale), 0))
-		fill(trial[:w/2], inner[0])
-		fill(trial[w/2+len(inner):], inner[len(inner)-1])
-		off := c.scratch[c.rows:][:c.rows]
-		copy(off, trial)
-		dsp.AddScaled(off, mean, -1)
-		m := float64(dsp.Energy(off)) / float64(c.rows)
-		if risk := m + 2*variance*scale; risk <= least {
+	for w := 1; w < c.rows; {
+		w = min(3*w, c.rows)
+		low, inner, high := parts(mean, w)
+		off := kernel.Spread(low, average(0, w)) + kernel.WindowMisfit(inner, sums[w:], sums, 1/float32(w)) + kernel.Spread(high, average(c.rows-w, w))
+		m := float64(off) / float64(c.rows)
+		if risk := m + 2*variance/float64(w); risk <= least {
 			least, width, misfit = risk, w, m
-			copy(c.response, trial)
-		}
-		if w == c.rows {
-			return width, misfit
 		}
 	}
+	if width == 1 {
+		copy(c.response, mean)
+		return width, misfit
+	}
+	low, inner, high := parts(c.response[:c.rows], width)
+	dsp.Scale(inner, sums[width:], complex(1/float32(width), 0))
+	dsp.AddScaled(inner, sums, complex(-1/float32(width), 0))
+	fill(low, inner[0])
+	fill(high, inner[len(inner)-1])
+	return width, misfit
 }
 
 // removeSpill undoes the rotation, within each symbol, of an offset given in subcarriers.
@@ -239,15 +255,15 @@ func (c *puschChannel) removeSpill(offset float64) {
 	n := 1 << order
 	signal := c.scratch[:n]
 	for s := range phy.SymbolsPerSubframe {
-		symbol := c.symbol(s)
-		dsp.Rotate(signal[:c.rows], symbol, 0, -2*math.Pi*windowLead)
+		dsp.Rotate(signal[:c.rows], c.symbols[s], 0, -2*math.Pi*windowLead)
 		clear(signal[c.rows:])
 		c.wide[order].Inverse(signal, signal)
 		// Sample 0 is where the window's two ends meet, and their rotations cancel.
 		step := -2 * math.Pi * offset / float64(n)
 		dsp.Rotate(signal[1:], signal[1:], math.Pi*offset+step, step)
 		c.wide[order].Forward(signal, signal)
-		dsp.Rotate(symbol, signal, 0, 2*math.Pi*windowLead)
-		dsp.Scale(symbol, symbol, complex(1/float32(n), 0))
+		c.symbols[s] = c.despilled[s*c.rows:][:c.rows]
+		dsp.Rotate(c.symbols[s], signal, 0, 2*math.Pi*windowLead)
 	}
+	c.gain /= complex(float32(n), 0)
 }

@@ -40,7 +40,7 @@ func (r *puschReceiver) takeACK(l *puschLayout, noise float64) phy.Acknowledgeme
 	if best > 0 {
 		for i := range l.ack {
 			column, row := l.ackPosition(i)
-			clear(r.soft[(column*l.rows+row)*l.qm:][:l.qm])
+			clear(r.ordered[(row*puschColumns+column)*l.qm:][:l.qm])
 		}
 	}
 	attainable := float64(l.ack*l.qm) * math.Ln2
@@ -67,9 +67,16 @@ func logDensity(y float64, qm int, noise float64) float64 {
 		exponents[i] = -distance * distance / noise
 		highest = max(highest, exponents[i])
 	}
+	// Below this exponent a term is lost in the rounding of a float32.
+	const negligible = -17
 	var sum float64
 	for _, e := range exponents[:levels] {
-		sum += math.Exp(e - highest)
+		switch e -= highest; {
+		case e == 0:
+			sum++
+		case e > negligible:
+			sum += math.Exp(e)
+		}
 	}
 	return highest + math.Log(sum/float64(levels))
 }

@@ -7,7 +7,6 @@ import (
 	"ltebench/lte"
 	"ltebench/phy"
 	"ltebench/phy/dsp"
-	"ltebench/phy/fec"
 )
 
 const (
@@ -82,7 +81,7 @@ func (r *puschReceiver) estimateRepeated(s *puschRepeats, p *phy.PUSCH, l *pusch
 			best, c.slope, c.turn = peak, float64(i)*step, turn
 		}
 	}
-	mean := c.mean[:l.rows]
+	mean := c.raw[:l.rows]
 	clear(mean)
 	for i := range slots {
 		dsp.AddScaled(mean, b.raw[i*l.rows:], complex64(phasor(-c.turn*s.slot(i))))
@@ -155,19 +154,18 @@ func (r *puschReceiver) combine(s *puschRepeats, p *phy.PUSCH, l *puschLayout) {
 	for rv := range b.sums {
 		b.sums[rv] = b.sums[rv][:0]
 	}
-	soft, ordered, size := r.soft[:l.bits()], r.ordered[:l.bits()], phy.SymbolsPerSubframe*l.rows
+	c.gain = 1
 	for i, repeat := range s.subframes {
-		copy(c.received, s.received[i*size:][:size])
+		for symbol := range c.symbols {
+			c.symbols[symbol] = s.received[(i*phy.SymbolsPerSubframe+symbol)*l.rows:][:l.rows]
+		}
 		gain := r.gainOf(i, math.Pow(10, float64(p.SNR)/10)) * phasor(c.turn*s.slot(slotsPerSubframe*i))
 		response := c.response[:l.rows]
 		for k := range response {
 			response[k] = complex64(gain)
 		}
 		dsp.Rotate(response, response, 0, c.slope)
-		noise := r.equalize(l)
-		dsp.DemapUniform(soft, r.symbols[:puschColumns*l.rows], float32(1/noise), p.Modulation)
-		fec.Descramble(soft, c.puschScrambling(repeat.at, p.RNTI))
-		deinterleave(ordered, soft, l.rows, l.qm)
+		ordered := r.demap(l, r.equalize(l), c.puschScrambling(repeat.at, p.RNTI))
 		if sum := &b.sums[repeat.rv]; len(*sum) == 0 {
 			*sum = append(*sum, ordered...)
 		} else {

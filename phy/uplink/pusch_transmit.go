@@ -57,8 +57,16 @@ func (t *Transmitter) PUSCH(g *phy.Grid, at lte.Subframe, p *phy.PUSCH, amplitud
 // scrambles it and maps it.
 func (t *Transmitter) modulateColumn(dst []complex64, l *puschLayout, firstBit, column int, ack phy.Acknowledgement) {
 	size, at := l.rows*l.qm/8, firstBit+column*l.qm
-	readColumn(t.column, t.coded[at/8:], t.sequence[column*size:], at%8, l.rows, l.qm)
-	dsp.Map(dst, t.column, dsp.Modulation(l.qm), 1)
+	packed, matrix, sequence := t.column, t.coded[at/8:], t.sequence[column*size:]
+	switch dsp.Modulation(l.qm) {
+	case dsp.QPSK:
+		readColumn[[3]byte](packed, matrix, sequence, at%8, l.rows)
+	case dsp.QAM16:
+		readColumn[[6]byte](packed, matrix, sequence, at%8, l.rows)
+	case dsp.QAM64:
+		readColumn[[9]byte](packed, matrix, sequence, at%8, l.rows)
+	}
+	dsp.Map(dst, packed, dsp.Modulation(l.qm), 1)
 	if ack == phy.DTX {
 		return
 	}
@@ -72,17 +80,17 @@ func (t *Transmitter) modulateColumn(dst []complex64, l *puschLayout, firstBit, 
 // wordSlack is how far readColumn, and the mapper's vectors, reach beyond their bits.
 const wordSlack = 16
 
-// readColumn packs the qm bits from bit offset of each row, and adds the sequence. A row is
-// whole bytes, and so are the symbols of four rows.
-func readColumn(dst, matrix, sequence []byte, offset, rows, qm int) {
-	stride, mask := puschColumns*qm/8, ^(^uint32(0)>>qm)>>offset
+// readColumn packs the symbol at bit offset of each row, and adds the sequence. A row is
+// whole bytes, and so are the symbols of four rows. The type makes their sizes constants.
+func readColumn[Row [3]byte | [6]byte | [9]byte](dst, matrix, sequence []byte, offset, rows int) {
+	var row Row
+	stride, qm := len(row), 8*len(row)/puschColumns
+	mask := ^(^uint32(0) >> qm) >> offset
 	for in, out := 0, 0; in < rows*stride; in, out = in+4*stride, out+qm/2 {
-		symbol := func(row int) uint32 {
-			at := in + row*stride
-			return binary.BigEndian.Uint32(matrix[at:at+4]) & mask
-		}
-		word := symbol(0) | (symbol(1)|(symbol(2)|symbol(3)>>(qm&7))>>(qm&7))>>(qm&7)
-		binary.BigEndian.PutUint32(dst[out:out+4], word<<(offset&7)^binary.BigEndian.Uint32(sequence[out:out+4]))
+		four := matrix[in : in+3*stride+4 : in+3*stride+4]
+		word := binary.BigEndian.Uint32(four)&mask | binary.BigEndian.Uint32(four[stride:])&mask>>qm |
+			binary.BigEndian.Uint32(four[2*stride:])&mask>>(2*qm) | binary.BigEndian.Uint32(four[3*stride:])&mask>>(3*qm)
+		binary.BigEndian.PutUint32(dst[out:out+4:out+4], word<<(offset&7)^binary.BigEndian.Uint32(sequence[out:out+4:out+4]))
 	}
 }
 

@@ -125,12 +125,21 @@ func baseSequence(dst []complex64, u, v int) {
 	copy(dst[length:], dst)
 }
 
+// puschBase is the base sequence last used. Without hopping it changes only with the width.
+type puschBase struct {
+	values []complex64
+	u, v   int
+}
+
 // puschReference fills dst with the demodulation reference signal of one slot (TS 36.211 5.5.2.1.1).
 func (c *carrier) puschReference(dst []complex64, at lte.Subframe, slot, grantShift int) {
 	s := c.slot(at, slot)
-	baseSequence(dst, s.puschGroup, s.sequence)
+	if b := &c.base; len(b.values) != len(dst) || b.u != s.puschGroup || b.v != s.sequence {
+		*b = puschBase{b.values[:len(dst)], s.puschGroup, s.sequence}
+		baseSequence(b.values, b.u, b.v)
+	}
 	shift := (cellShifts[c.cfg.CyclicShift] + grantShifts[grantShift] + s.puschShift) % cyclicShifts
-	dsp.Rotate(dst, dst, 0, shiftStep*float64(shift))
+	dsp.Rotate(dst, c.base.values, 0, shiftStep*float64(shift))
 }
 
 // bitsAt returns n bits, at most 8, from position i of a packed string.
