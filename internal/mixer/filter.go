@@ -37,7 +37,7 @@ func (s Shape) lane() int { return s.subframe() / lanes }
 
 // block is how many rows at the carrier's rate go through all steps at once, so that
 // those of the stream stay in the first-level cache.
-func (s Shape) block() int { return min(wholeGroups(max(320/s.Factor, 32)), s.lane()) }
+func (s Shape) block() int { return min(wholeGroups(max(256/s.Factor, 32)), s.lane()) }
 
 // oscillator turns the samples of a stream by an offset. A sample's phasor is the product
 // of one for its place in a block and one for the start of that block in its lane.

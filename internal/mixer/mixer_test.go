@@ -152,6 +152,23 @@ func BenchmarkSubframe(b *testing.B) {
 	}
 }
 
+// BenchmarkOwnRate is the mixing of one 20 MHz carrier at 30.72 Msps, both ways.
+func BenchmarkOwnRate(b *testing.B) {
+	s := Shape{30_720_000, 1, 18015e3}
+	for _, offset := range []int{0, 3000} {
+		b.Run(fmt.Sprintf("%dkHz", offset), func(b *testing.B) {
+			c, sp := NewCombiner(s, []int{offset}, 1), NewSplitter(s, []int{offset})
+			dsp.NewNoise(1).Add(c.Input(0), 0.01)
+			dsp.NewNoise(2).Add(sp.Next(), 0.01)
+			for b.Loop() {
+				Limit(sp.Next())
+				sp.Carrier(0)
+				c.Output()
+			}
+		})
+	}
+}
+
 // BenchmarkThreeCarriers has three 5 MHz carriers in a stream of 30.72 Msps.
 func BenchmarkThreeCarriers(b *testing.B) {
 	s, offsets := Shape{7_680_000, 4, 4515e3}, []int{-5000, 0, 5000}

@@ -3,6 +3,7 @@ package frontend
 import (
 	"context"
 	"errors"
+	"math/cmplx"
 	"slices"
 	"strings"
 	"testing"
@@ -45,6 +46,35 @@ func TestDirectionsStayAlignedThroughFaults(t *testing.T) {
 				t.Errorf("%+v at subframe %d, want %+v at %d", r.Counters(), r.last, c.counters, 29+c.skipped)
 			}
 		})
+	}
+}
+
+// At the device's own rate samples are read in place, and those after a gap must still go where they belong.
+func TestCarrierAtTheDevicesRateKeepsItsPlaceThroughAGap(t *testing.T) {
+	// Leakage in the middle moves the carrier off it.
+	for _, loOffsetHz := range []float64{0, 3e6} {
+		for _, gap := range []int{1, 1000, ms - 100} {
+			d := newLoopback(77)
+			d.info.LOOffsetHz = loOffsetHz
+			cfg := configOf(unitOf(d))
+			cfg.SampleRate = deviceRate
+			r := rigOf(t, twoCarriers[:1], cfg)
+			r.run(10)
+			r.expectEcho(1)
+			d.readTo += int64(gap)
+			r.run(1)
+			for i, v := range r.Uplink(3350) {
+				want := r.source.at(3350, int64(r.last)*ms+int64(i))
+				if i < gap {
+					want = 0
+				}
+				if cmplx.Abs(complex128(v-want)) > 1e-5 {
+					t.Fatalf("leakage at %g Hz, gap of %d: sample %d is %v, want %v", loOffsetHz, gap, i, v, want)
+				}
+			}
+			r.run(1)
+			r.expectEcho(1)
+		}
 	}
 }
 

@@ -129,7 +129,12 @@ func newRig(t *testing.T, carriers []lte.EARFCN, devices ...*loopback) *rig {
 	for _, d := range devices {
 		units = append(units, unitOf(d))
 	}
-	radio, err := New(configOf(units...))
+	return rigOf(t, carriers, configOf(units...))
+}
+
+func rigOf(t *testing.T, carriers []lte.EARFCN, cfg Config) *rig {
+	t.Helper()
+	radio, err := New(cfg)
 	if err == nil {
 		err = radio.Tune(carriers)
 	}
