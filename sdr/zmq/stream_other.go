@@ -33,12 +33,22 @@ func (s *stream) try(transfer func([]byte) (int, error), p []byte) (int, error) 
 	return n, err
 }
 
-// poller only keeps a link without connections from spinning: the streams do their own waiting.
+// poller has little to do, as the streams do their own waiting.
 type poller struct{}
 
 func newPoller() poller { return poller{} }
 
-func (poller) wait(time.Duration, ...watch) error {
-	time.Sleep(attempt)
+// wait reads ahead on a socket that nobody reads, to notice its end.
+func (poller) wait(_ time.Duration, watches ...watch) error {
+	for _, w := range watches {
+		if w.socket == nil || len(w.unread) > 0 {
+			time.Sleep(attempt)
+		} else if !w.reading {
+			n, err := w.read(w.buffer[:])
+			if w.unread = w.buffer[:n]; err != nil {
+				return err
+			}
+		}
+	}
 	return nil
 }
