@@ -35,6 +35,17 @@ func scaleRealsSIMD(dst []float32, g float32) int {
 	return n
 }
 
+func filterSIMD(dst, src []complex64, taps *[16]float32) int {
+	n := vectorPart(len(dst))
+	switch simd.Active() {
+	case simd.AVX512:
+		filterAVX512(dst[:n], src, taps)
+	case simd.AVX2:
+		filterAVX2(dst[:n], src, taps)
+	}
+	return n
+}
+
 func addMissesSIMD(sums []float32, symbols []complex64, gains []float32, unit, perUnit, peak float32) int {
 	n := vectorPart(len(symbols))
 	switch simd.Active() {

@@ -12,3 +12,4 @@ func spreadSIMD(_ []complex64, _ *complex64) (int, float32)                     
 func noiseSharesSIMD(_ []complex64, _ float32) (int, float32)                    { return 0, 0 }
 func addSpacedSIMD(_, _ []complex64, _ float32) int                              { return 0 }
 func blockSumsSIMD(_, _ []complex64) int                                         { return 0 }
+func filterSIMD(_, _ []complex64, _ *[16]float32) int                            { return 0 }

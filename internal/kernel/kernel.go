@@ -32,6 +32,18 @@ func AddSpaced(dst, src []complex64, g float32) {
 	}
 }
 
+// Filter sets dst[i] to the sum of taps[j]·src[i+j] for all of dst, which may not overlap src.
+func Filter(dst, src []complex64, taps *[16]float32) {
+	need(len(src), len(dst)+len(taps)-1)
+	for i := filterSIMD(dst, src, taps); i < len(dst); i++ {
+		var sum complex64
+		for j, tap := range taps {
+			sum += times(src[i+j], tap)
+		}
+		dst[i] = sum
+	}
+}
+
 // AddMisses adds to sums[i], for all the symbols, gains[i] times the squared distance from
 // symbol i to the nearest point whose I and Q are odd multiples of unit, up to ±peak.
 func AddMisses(sums []float32, symbols []complex64, gains []float32, unit, peak float32) {

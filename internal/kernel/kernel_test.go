@@ -75,6 +75,21 @@ func TestKernelsThatWriteSamples(t *testing.T) {
 	})
 }
 
+func TestFilter(t *testing.T) {
+	eachCase(t, func(t *testing.T, n int, random func(int) []complex64) {
+		src, taps, dst := random(n+15), [16]float32(magnitudes(random(16))), make([]complex64, n+1)
+		Filter(dst[:n], src, &taps)
+		for i := range n {
+			var sum complex128
+			for j, tap := range taps {
+				sum += complex128(src[i+j]) * complex(float64(tap), 0)
+			}
+			check(t, "Filter", n, dst[i], sum)
+		}
+		check(t, "after Filter", n, dst[n], 0)
+	})
+}
+
 func TestKernelsThatWriteReals(t *testing.T) {
 	eachCase(t, func(t *testing.T, n int, random func(int) []complex64) {
 		for _, levels := range []int{2, 4, 8} {
@@ -121,6 +136,7 @@ func TestShortSlicesPanic(t *testing.T) {
 	for name, call := range map[string]func(){
 		"MulScaled":    func() { MulScaled(x, x, x[:47], 1) },
 		"AddSpaced":    func() { AddSpaced(x[:42], x[:8], 1) },
+		"Filter":       func() { Filter(make([]complex64, 34), x, new([16]float32)) },
 		"AddMisses":    func() { AddMisses(r[:47], x, r, 1, 1) },
 		"WindowMisfit": func() { WindowMisfit(x, x[:47], x, 1) },
 		"BlockSums":    func() { BlockSums(x[:4], x[:47]) },

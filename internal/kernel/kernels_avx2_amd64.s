@@ -99,6 +99,63 @@ done8:
 	VZEROUPPER
 	RET
 
+// func filterAVX2(dst []complex64, src []complex64, taps *[16]float32)
+// Requires: AVX, FMA3
+TEXT ·filterAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ taps+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	CMPQ BX, $0x04
+	JL   done10
+
+loop9:
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VBROADCASTSS (DX), Y2
+	VFMADD231PS  (CX), Y2, Y0
+	VBROADCASTSS 4(DX), Y2
+	VFMADD231PS  8(CX), Y2, Y1
+	VBROADCASTSS 8(DX), Y2
+	VFMADD231PS  16(CX), Y2, Y0
+	VBROADCASTSS 12(DX), Y2
+	VFMADD231PS  24(CX), Y2, Y1
+	VBROADCASTSS 16(DX), Y2
+	VFMADD231PS  32(CX), Y2, Y0
+	VBROADCASTSS 20(DX), Y2
+	VFMADD231PS  40(CX), Y2, Y1
+	VBROADCASTSS 24(DX), Y2
+	VFMADD231PS  48(CX), Y2, Y0
+	VBROADCASTSS 28(DX), Y2
+	VFMADD231PS  56(CX), Y2, Y1
+	VBROADCASTSS 32(DX), Y2
+	VFMADD231PS  64(CX), Y2, Y0
+	VBROADCASTSS 36(DX), Y2
+	VFMADD231PS  72(CX), Y2, Y1
+	VBROADCASTSS 40(DX), Y2
+	VFMADD231PS  80(CX), Y2, Y0
+	VBROADCASTSS 44(DX), Y2
+	VFMADD231PS  88(CX), Y2, Y1
+	VBROADCASTSS 48(DX), Y2
+	VFMADD231PS  96(CX), Y2, Y0
+	VBROADCASTSS 52(DX), Y2
+	VFMADD231PS  104(CX), Y2, Y1
+	VBROADCASTSS 56(DX), Y2
+	VFMADD231PS  112(CX), Y2, Y0
+	VBROADCASTSS 60(DX), Y2
+	VFMADD231PS  120(CX), Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
+	JGE          loop9
+
+done10:
+	VZEROUPPER
+	RET
+
 // func addMissesAVX2(sums []float32, symbols []complex64, gains []float32, unit float32, perUnit float32, peak float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·addMissesAVX2(SB), NOSPLIT, $0-84
@@ -110,9 +167,9 @@ TEXT ·addMissesAVX2(SB), NOSPLIT, $0-84
 	VBROADCASTSS peak+80(FP), Y2
 	MOVQ         symbols_len+32(FP), BX
 	CMPQ         BX, $0x04
-	JL           done10
+	JL           done12
 
-loop9:
+loop11:
 	VBROADCASTSS word7fffffff<>+0(SB), Y3
 	VANDPS       (CX), Y3, Y3
 	VMINPS       Y2, Y3, Y4
@@ -138,9 +195,9 @@ loop9:
 	ADDQ         $0x00000010, DX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop9
+	JGE          loop11
 
-done10:
+done12:
 	VZEROUPPER
 	RET
 
@@ -157,9 +214,9 @@ TEXT ·windowMisfitAVX2(SB), NOSPLIT, $0-84
 	VXORPS       Y3, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         BX, $0x10
-	JL           done12
+	JL           done14
 
-loop11:
+loop13:
 	VMOVUPS     (CX), Y5
 	VSUBPS      (DX), Y5, Y5
 	VFMSUB213PS (AX), Y0, Y5
@@ -181,16 +238,16 @@ loop11:
 	ADDQ        $0x00000080, DX
 	SUBQ        $0x10, BX
 	CMPQ        BX, $0x10
-	JGE         loop11
+	JGE         loop13
 
-done12:
+done14:
 	VADDPS Y2, Y1, Y1
 	VADDPS Y4, Y3, Y2
 	VADDPS Y2, Y1, Y1
 	CMPQ   BX, $0x04
-	JL     done14
+	JL     done16
 
-loop13:
+loop15:
 	VMOVUPS     (CX), Y2
 	VSUBPS      (DX), Y2, Y2
 	VFMSUB213PS (AX), Y0, Y2
@@ -200,9 +257,9 @@ loop13:
 	ADDQ        $0x00000020, DX
 	SUBQ        $0x04, BX
 	CMPQ        BX, $0x04
-	JGE         loop13
+	JGE         loop15
 
-done14:
+done16:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -225,9 +282,9 @@ TEXT ·spreadAVX2(SB), NOSPLIT, $0-36
 	VXORPS       Y3, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         CX, $0x10
-	JL           done16
+	JL           done18
 
-loop15:
+loop17:
 	VSUBPS      (AX), Y0, Y5
 	VFMADD231PS Y5, Y5, Y1
 	VSUBPS      32(AX), Y0, Y5
@@ -239,24 +296,24 @@ loop15:
 	ADDQ        $0x00000080, AX
 	SUBQ        $0x10, CX
 	CMPQ        CX, $0x10
-	JGE         loop15
+	JGE         loop17
 
-done16:
+done18:
 	VADDPS Y2, Y1, Y1
 	VADDPS Y4, Y3, Y2
 	VADDPS Y2, Y1, Y1
 	CMPQ   CX, $0x04
-	JL     done18
+	JL     done20
 
-loop17:
+loop19:
 	VSUBPS      (AX), Y0, Y2
 	VFMADD231PS Y2, Y2, Y1
 	ADDQ        $0x00000020, AX
 	SUBQ        $0x04, CX
 	CMPQ        CX, $0x04
-	JGE         loop17
+	JGE         loop19
 
-done18:
+done20:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -278,9 +335,9 @@ TEXT ·noiseSharesAVX2(SB), NOSPLIT, $0-36
 	VXORPS       Y3, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         CX, $0x10
-	JL           done20
+	JL           done22
 
-loop19:
+loop21:
 	VMOVUPS   (AX), Y5
 	VMULPS    Y5, Y5, Y5
 	VPERMILPS $0xb1, Y5, Y6
@@ -312,16 +369,16 @@ loop19:
 	ADDQ      $0x00000080, AX
 	SUBQ      $0x10, CX
 	CMPQ      CX, $0x10
-	JGE       loop19
+	JGE       loop21
 
-done20:
+done22:
 	VADDPS Y2, Y1, Y1
 	VADDPS Y4, Y3, Y2
 	VADDPS Y2, Y1, Y1
 	CMPQ   CX, $0x04
-	JL     done22
+	JL     done24
 
-loop21:
+loop23:
 	VMOVUPS   (AX), Y2
 	VMULPS    Y2, Y2, Y2
 	VPERMILPS $0xb1, Y2, Y3
@@ -332,9 +389,9 @@ loop21:
 	ADDQ      $0x00000020, AX
 	SUBQ      $0x04, CX
 	CMPQ      CX, $0x04
-	JGE       loop21
+	JGE       loop23
 
-done22:
+done24:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -350,9 +407,9 @@ TEXT ·blockSumsAVX2(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
 	CMPQ DX, $0x01
-	JL   done24
+	JL   done26
 
-loop23:
+loop25:
 	VMOVUPS      (CX), Y0
 	VADDPS       32(CX), Y0, Y0
 	VADDPS       64(CX), Y0, Y0
@@ -365,9 +422,9 @@ loop23:
 	ADDQ         $0x00000060, CX
 	SUBQ         $0x01, DX
 	CMPQ         DX, $0x01
-	JGE          loop23
+	JGE          loop25
 
-done24:
+done26:
 	VZEROUPPER
 	RET
 

@@ -14,6 +14,9 @@ func scaleRealsAVX2(dst []float32, gain float32)
 func addSpacedAVX2(dst []complex64, src []complex64, gain float32)
 
 //go:noescape
+func filterAVX2(dst []complex64, src []complex64, taps *[16]float32)
+
+//go:noescape
 func addMissesAVX2(sums []float32, symbols []complex64, gains []float32, unit float32, perUnit float32, peak float32)
 
 //go:noescape

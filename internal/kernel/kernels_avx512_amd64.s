@@ -107,6 +107,110 @@ done10:
 	VZEROUPPER
 	RET
 
+// func filterAVX512(dst []complex64, src []complex64, taps *[16]float32)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·filterAVX512(SB), NOSPLIT, $0-56
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ taps+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	CMPQ BX, $0x08
+	JL   done12
+
+loop11:
+	VXORPS       Z0, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VBROADCASTSS (DX), Z2
+	VFMADD231PS  (CX), Z2, Z0
+	VBROADCASTSS 4(DX), Z2
+	VFMADD231PS  8(CX), Z2, Z1
+	VBROADCASTSS 8(DX), Z2
+	VFMADD231PS  16(CX), Z2, Z0
+	VBROADCASTSS 12(DX), Z2
+	VFMADD231PS  24(CX), Z2, Z1
+	VBROADCASTSS 16(DX), Z2
+	VFMADD231PS  32(CX), Z2, Z0
+	VBROADCASTSS 20(DX), Z2
+	VFMADD231PS  40(CX), Z2, Z1
+	VBROADCASTSS 24(DX), Z2
+	VFMADD231PS  48(CX), Z2, Z0
+	VBROADCASTSS 28(DX), Z2
+	VFMADD231PS  56(CX), Z2, Z1
+	VBROADCASTSS 32(DX), Z2
+	VFMADD231PS  64(CX), Z2, Z0
+	VBROADCASTSS 36(DX), Z2
+	VFMADD231PS  72(CX), Z2, Z1
+	VBROADCASTSS 40(DX), Z2
+	VFMADD231PS  80(CX), Z2, Z0
+	VBROADCASTSS 44(DX), Z2
+	VFMADD231PS  88(CX), Z2, Z1
+	VBROADCASTSS 48(DX), Z2
+	VFMADD231PS  96(CX), Z2, Z0
+	VBROADCASTSS 52(DX), Z2
+	VFMADD231PS  104(CX), Z2, Z1
+	VBROADCASTSS 56(DX), Z2
+	VFMADD231PS  112(CX), Z2, Z0
+	VBROADCASTSS 60(DX), Z2
+	VFMADD231PS  120(CX), Z2, Z1
+	VADDPS       Z1, Z0, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
+	JGE          loop11
+
+done12:
+	CMPQ BX, $0x04
+	JL   done14
+
+loop13:
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VBROADCASTSS (DX), Y2
+	VFMADD231PS  (CX), Y2, Y0
+	VBROADCASTSS 4(DX), Y2
+	VFMADD231PS  8(CX), Y2, Y1
+	VBROADCASTSS 8(DX), Y2
+	VFMADD231PS  16(CX), Y2, Y0
+	VBROADCASTSS 12(DX), Y2
+	VFMADD231PS  24(CX), Y2, Y1
+	VBROADCASTSS 16(DX), Y2
+	VFMADD231PS  32(CX), Y2, Y0
+	VBROADCASTSS 20(DX), Y2
+	VFMADD231PS  40(CX), Y2, Y1
+	VBROADCASTSS 24(DX), Y2
+	VFMADD231PS  48(CX), Y2, Y0
+	VBROADCASTSS 28(DX), Y2
+	VFMADD231PS  56(CX), Y2, Y1
+	VBROADCASTSS 32(DX), Y2
+	VFMADD231PS  64(CX), Y2, Y0
+	VBROADCASTSS 36(DX), Y2
+	VFMADD231PS  72(CX), Y2, Y1
+	VBROADCASTSS 40(DX), Y2
+	VFMADD231PS  80(CX), Y2, Y0
+	VBROADCASTSS 44(DX), Y2
+	VFMADD231PS  88(CX), Y2, Y1
+	VBROADCASTSS 48(DX), Y2
+	VFMADD231PS  96(CX), Y2, Y0
+	VBROADCASTSS 52(DX), Y2
+	VFMADD231PS  104(CX), Y2, Y1
+	VBROADCASTSS 56(DX), Y2
+	VFMADD231PS  112(CX), Y2, Y0
+	VBROADCASTSS 60(DX), Y2
+	VFMADD231PS  120(CX), Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
+	JGE          loop13
+
+done14:
+	VZEROUPPER
+	RET
+
 // func addMissesAVX512(sums []float32, symbols []complex64, gains []float32, unit float32, perUnit float32, peak float32)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
 TEXT ·addMissesAVX512(SB), NOSPLIT, $0-84
@@ -118,9 +222,9 @@ TEXT ·addMissesAVX512(SB), NOSPLIT, $0-84
 	VBROADCASTSS peak+80(FP), Z2
 	MOVQ         symbols_len+32(FP), BX
 	CMPQ         BX, $0x08
-	JL           done12
+	JL           done16
 
-loop11:
+loop15:
 	VBROADCASTSS word7fffffff<>+0(SB), Z3
 	VANDPS       (CX), Z3, Z3
 	VMINPS       Z2, Z3, Z4
@@ -144,13 +248,13 @@ loop11:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x08, BX
 	CMPQ         BX, $0x08
-	JGE          loop11
+	JGE          loop15
 
-done12:
+done16:
 	CMPQ BX, $0x04
-	JL   done14
+	JL   done18
 
-loop13:
+loop17:
 	VBROADCASTSS word7fffffff<>+0(SB), Y3
 	VANDPS       (CX), Y3, Y3
 	VMINPS       Y2, Y3, Y4
@@ -176,9 +280,9 @@ loop13:
 	ADDQ         $0x00000010, DX
 	SUBQ         $0x04, BX
 	CMPQ         BX, $0x04
-	JGE          loop13
+	JGE          loop17
 
-done14:
+done18:
 	VZEROUPPER
 	RET
 
@@ -195,9 +299,9 @@ TEXT ·windowMisfitAVX512(SB), NOSPLIT, $0-84
 	VXORPS       Z3, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         BX, $0x20
-	JL           done16
+	JL           done20
 
-loop15:
+loop19:
 	VMOVUPS     (CX), Z5
 	VSUBPS      (DX), Z5, Z5
 	VFMSUB213PS (AX), Z0, Z5
@@ -219,16 +323,16 @@ loop15:
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x20, BX
 	CMPQ        BX, $0x20
-	JGE         loop15
+	JGE         loop19
 
-done16:
+done20:
 	VADDPS Z2, Z1, Z1
 	VADDPS Z4, Z3, Z2
 	VADDPS Z2, Z1, Z1
 	CMPQ   BX, $0x08
-	JL     done18
+	JL     done22
 
-loop17:
+loop21:
 	VMOVUPS     (CX), Z2
 	VSUBPS      (DX), Z2, Z2
 	VFMSUB213PS (AX), Z0, Z2
@@ -238,15 +342,15 @@ loop17:
 	ADDQ        $0x00000040, DX
 	SUBQ        $0x08, BX
 	CMPQ        BX, $0x08
-	JGE         loop17
+	JGE         loop21
 
-done18:
+done22:
 	VEXTRACTF32X8 $0x01, Z1, Y2
 	VADDPS        Y2, Y1, Y1
 	CMPQ          BX, $0x04
-	JL            done20
+	JL            done24
 
-loop19:
+loop23:
 	VMOVUPS     (CX), Y2
 	VSUBPS      (DX), Y2, Y2
 	VFMSUB213PS (AX), Y0, Y2
@@ -256,9 +360,9 @@ loop19:
 	ADDQ        $0x00000020, DX
 	SUBQ        $0x04, BX
 	CMPQ        BX, $0x04
-	JGE         loop19
+	JGE         loop23
 
-done20:
+done24:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -281,9 +385,9 @@ TEXT ·spreadAVX512(SB), NOSPLIT, $0-36
 	VXORPS       Z3, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         CX, $0x20
-	JL           done22
+	JL           done26
 
-loop21:
+loop25:
 	VSUBPS      (AX), Z0, Z5
 	VFMADD231PS Z5, Z5, Z1
 	VSUBPS      64(AX), Z0, Z5
@@ -295,38 +399,38 @@ loop21:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x20, CX
 	CMPQ        CX, $0x20
-	JGE         loop21
+	JGE         loop25
 
-done22:
+done26:
 	VADDPS Z2, Z1, Z1
 	VADDPS Z4, Z3, Z2
 	VADDPS Z2, Z1, Z1
 	CMPQ   CX, $0x08
-	JL     done24
+	JL     done28
 
-loop23:
+loop27:
 	VSUBPS      (AX), Z0, Z2
 	VFMADD231PS Z2, Z2, Z1
 	ADDQ        $0x00000040, AX
 	SUBQ        $0x08, CX
 	CMPQ        CX, $0x08
-	JGE         loop23
+	JGE         loop27
 
-done24:
+done28:
 	VEXTRACTF32X8 $0x01, Z1, Y2
 	VADDPS        Y2, Y1, Y1
 	CMPQ          CX, $0x04
-	JL            done26
+	JL            done30
 
-loop25:
+loop29:
 	VSUBPS      (AX), Y0, Y2
 	VFMADD231PS Y2, Y2, Y1
 	ADDQ        $0x00000020, AX
 	SUBQ        $0x04, CX
 	CMPQ        CX, $0x04
-	JGE         loop25
+	JGE         loop29
 
-done26:
+done30:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -348,9 +452,9 @@ TEXT ·noiseSharesAVX512(SB), NOSPLIT, $0-36
 	VXORPS       Z3, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         CX, $0x20
-	JL           done28
+	JL           done32
 
-loop27:
+loop31:
 	VMOVUPS   (AX), Z5
 	VMULPS    Z5, Z5, Z5
 	VPERMILPS $0xb1, Z5, Z6
@@ -382,16 +486,16 @@ loop27:
 	ADDQ      $0x00000100, AX
 	SUBQ      $0x20, CX
 	CMPQ      CX, $0x20
-	JGE       loop27
+	JGE       loop31
 
-done28:
+done32:
 	VADDPS Z2, Z1, Z1
 	VADDPS Z4, Z3, Z2
 	VADDPS Z2, Z1, Z1
 	CMPQ   CX, $0x08
-	JL     done30
+	JL     done34
 
-loop29:
+loop33:
 	VMOVUPS   (AX), Z2
 	VMULPS    Z2, Z2, Z2
 	VPERMILPS $0xb1, Z2, Z3
@@ -402,15 +506,15 @@ loop29:
 	ADDQ      $0x00000040, AX
 	SUBQ      $0x08, CX
 	CMPQ      CX, $0x08
-	JGE       loop29
+	JGE       loop33
 
-done30:
+done34:
 	VEXTRACTF32X8 $0x01, Z1, Y2
 	VADDPS        Y2, Y1, Y1
 	CMPQ          CX, $0x04
-	JL            done32
+	JL            done36
 
-loop31:
+loop35:
 	VMOVUPS   (AX), Y2
 	VMULPS    Y2, Y2, Y2
 	VPERMILPS $0xb1, Y2, Y3
@@ -421,9 +525,9 @@ loop31:
 	ADDQ      $0x00000020, AX
 	SUBQ      $0x04, CX
 	CMPQ      CX, $0x04
-	JGE       loop31
+	JGE       loop35
 
-done32:
+done36:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X0
 	VPERMILPS    $0x4e, X0, X1

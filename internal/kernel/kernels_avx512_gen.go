@@ -11,6 +11,9 @@ func mulScaledAVX512(dst []complex64, a []complex64, b []complex64, gain complex
 func scaleRealsAVX512(dst []float32, gain float32)
 
 //go:noescape
+func filterAVX512(dst []complex64, src []complex64, taps *[16]float32)
+
+//go:noescape
 func addMissesAVX512(sums []float32, symbols []complex64, gains []float32, unit float32, perUnit float32, peak float32)
 
 //go:noescape

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"ltebench/phy/dsp"
+	"ltebench/internal/kernel"
 )
 
 const (
@@ -82,11 +82,7 @@ func newWiener(reach, noise float64) *wiener {
 // apply sets dst[n] to the channel shift subcarriers above pilot n, for a shift of -2 to 2.
 func (w *wiener) apply(dst, pilots []complex64, shift int) {
 	last := len(pilots) - wienerTaps
-	middle := dst[wienerLead : wienerLead+last+1]
-	clear(middle)
-	for i, tap := range &w[pilotSpacing*wienerLead+shift+2] {
-		dsp.AddScaled(middle, pilots[i:], complex(tap, 0))
-	}
+	kernel.Filter(dst[wienerLead:wienerLead+last+1], pilots, &w[pilotSpacing*wienerLead+shift+2])
 	for n := range wienerLead {
 		dst[n] = w.one(pilots, n, shift)
 	}

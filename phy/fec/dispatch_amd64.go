@@ -92,11 +92,14 @@ func permuteBits(dst, src []byte, p rowPermutation, lanes int) {
 }
 
 func decide(dst []byte, a, b []int16, rows, lanes int) {
-	if simd.Active() == simd.Generic {
+	switch simd.Active() {
+	case simd.AVX512:
+		decideAVX512(&dst[0], &a[0], &b[0], rows)
+	case simd.AVX2:
+		decideAVX2(&dst[0], &a[0], &b[0], rows)
+	default:
 		decideGeneric(dst, a, b, rows, lanes)
-		return
 	}
-	decideAVX2(&dst[0], &a[0], &b[0], rows)
 }
 
 func transposeSoft(even, odd []int16, stride int, src []int16, starts []int32, rows int, gain int16) {

@@ -44,6 +44,9 @@ func permuteRowsAVX512(dst *int16, src *int16, rows *uint8, lanes *uint8, n int)
 func decideAVX2(dst *uint8, a *int16, b *int16, n int)
 
 //go:noescape
+func decideAVX512(dst *uint8, a *int16, b *int16, n int)
+
+//go:noescape
 func transposeSoftAVX2(even *int16, odd *int16, strideBytes int, src *int16, starts *int32, tiles int, gain int)
 
 //go:noescape

@@ -10,6 +10,7 @@ func (k kernels) fused() {
 	k.mulScaled()
 	k.scaleReals()
 	k.addSpaced()
+	k.filter()
 	k.addMisses()
 	k.windowMisfit()
 	k.spread()
@@ -50,6 +51,21 @@ func (k kernels) addSpaced() {
 		x = xmm.add(x, xmm.mul(gain, src.Mem))
 		VMOVLPS(x, dst.Mem)
 		VMOVHPS(x, second)
+	})
+	end()
+}
+
+func (k kernels) filter() {
+	const tapCount = 16
+	k.begin("filter", "func(dst, src []complex64, taps *[16]float32)")
+	dst, src, taps := samples("dst"), samples("src"), Mem{Base: integer("taps")}
+	k.each(length("dst"), []stream{dst, src}, func(w width) {
+		// Two sums hide the latency of the addition.
+		sums := [2]vec{w.zero(), w.zero()}
+		for i := range tapCount {
+			VFMADD231PS(src.Offset(i*sampleBytes), w.broadcast(taps.Offset(4*i)), sums[i%2])
+		}
+		VMOVUPS(w.add(sums[0], sums[1]), dst.Mem)
 	})
 	end()
 }

@@ -69,7 +69,12 @@ func (w width) zero() vec {
 	return v
 }
 
+// clamp gives no particular result for what is not a number.
 func (w width) clamp(x Op, limit float32) vec {
+	if w == zmm {
+		const leastMagnitudeWithSignOfFirst = U8(0b0010)
+		return w.op(VRANGEPS, leastMagnitudeWithSignOfFirst, w.float(limit), x)
+	}
 	return w.op(VMAXPS, w.float(-limit), w.op(VMINPS, w.float(limit), x))
 }
 

@@ -33,6 +33,7 @@ func main() {
 	permuteRowsAVX2()
 	permuteRowsAVX512()
 	decideAVX2()
+	decideAVX512()
 	avx2.transposeSoft()
 	avx512.transposeSoft()
 	transposeBitsAVX2()

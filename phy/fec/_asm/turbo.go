@@ -288,3 +288,20 @@ func decideAVX2() {
 	})
 	finish()
 }
+
+func decideAVX512() {
+	zeros := words(0)
+	avx512.function("decide", "dst *uint8, a, b *int16, n int")
+	dst, a, b, zero := pointer("dst"), pointer("a"), pointer("b"), avx512.load(zeros)
+	repeat(integer("n"), func() {
+		const lessOrEqual = U8(2)
+		x, ones := avx512.load(a), K()
+		VPADDW(b, x, x)
+		VPCMPW(lessOrEqual, zero, x, ones)
+		KMOVD(ones, dst)
+		advance(dst, 4)
+		advance(a, rowBytes)
+		advance(b, rowBytes)
+	})
+	finish()
+}
