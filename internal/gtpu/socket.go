@@ -12,6 +12,7 @@ import (
 )
 
 // Socket is a UDP socket behind bounded queues: neither Send nor Poll waits for it.
+// One goroutine may send, and one may poll.
 type Socket struct {
 	conn    *net.UDPConn
 	in, out *queue.Shared

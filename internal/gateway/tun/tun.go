@@ -26,6 +26,7 @@ type Config struct {
 }
 
 // Device is a TUN device. It vanishes, with its routes, when it is closed or the process ends.
+// One goroutine may send, and one may poll.
 type Device struct {
 	file    *os.File
 	in, out *queue.Shared

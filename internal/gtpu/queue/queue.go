@@ -3,10 +3,7 @@
 // It imports only the standard library.
 package queue
 
-import (
-	"net/netip"
-	"sync"
-)
+import "net/netip"
 
 // Packet is a datagram and, where one applies, the address it comes from or goes to.
 type Packet struct {
@@ -52,66 +49,3 @@ func (r *Ring) Pop() (Packet, bool) {
 
 // Len is the number of packets waiting.
 func (r *Ring) Len() int { return r.count }
-
-// Shared is a queue between any number of producers and one consumer.
-type Shared struct {
-	mu      sync.Mutex
-	filled  sync.Cond
-	ring    *Ring
-	closed  bool
-	dropped uint64
-}
-
-// NewShared returns a queue of at most size packets.
-func NewShared(size int) *Shared {
-	s := &Shared{ring: NewRing(size)}
-	s.filled.L = &s.mu
-	return s
-}
-
-// Push adds a packet, or drops it and reports false if the queue is full or closed.
-func (s *Shared) Push(peer netip.AddrPort, data []byte) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.closed || !s.ring.Push(peer, nil, data) {
-		s.dropped++
-		return false
-	}
-	s.filled.Signal()
-	return true
-}
-
-// Pop takes the oldest packet, whose data is valid until the next Pop or Wait. It does not even
-// wait for a producer in mid-Push, whose thread may not be running, and then reports false.
-func (s *Shared) Pop() (Packet, bool) {
-	if !s.mu.TryLock() {
-		return Packet{}, false
-	}
-	defer s.mu.Unlock()
-	return s.ring.Pop()
-}
-
-// Wait is like Pop, but reports false only once the queue is closed and empty.
-func (s *Shared) Wait() (Packet, bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for s.ring.Len() == 0 && !s.closed {
-		s.filled.Wait()
-	}
-	return s.ring.Pop()
-}
-
-// Close refuses further packets and wakes the consumer.
-func (s *Shared) Close() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.closed = true
-	s.filled.Signal()
-}
-
-// Dropped is the number of packets that Push has refused.
-func (s *Shared) Dropped() uint64 {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.dropped
-}

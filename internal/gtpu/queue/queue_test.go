@@ -1,8 +1,10 @@
 package queue
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"net/netip"
+	"runtime"
 	"testing"
 )
 
@@ -36,5 +38,30 @@ func TestSharedDropsWhenFullAndDrainsWhenClosed(t *testing.T) {
 	p, _ := s.Wait()
 	if _, more := s.Wait(); string(p.Data) != "a" || more || s.Dropped() != 1 {
 		t.Errorf("got %q, more %v, dropped %d", p.Data, more, s.Dropped())
+	}
+}
+
+func TestSharedKeepsOrderAndContentsBetweenGoroutines(t *testing.T) {
+	const packets = 20000
+	s := NewShared(3)
+	packet := func(n int) []byte { return bytes.Repeat([]byte{byte(n)}, 1+n%(2*slotBytes)) }
+	go func() {
+		defer s.Close()
+		for n := range packets {
+			for p := packet(n); !s.Push(netip.AddrPort{}, p); {
+				runtime.Gosched()
+			}
+		}
+	}()
+	n := 0
+	for p, ok := s.Wait(); ok; p, ok = s.Wait() {
+		runtime.Gosched() // the producer may fill the queue, but not the packet in hand
+		if !bytes.Equal(p.Data, packet(n)) {
+			t.Errorf("packet %d has %d bytes of %d", n, len(p.Data), p.Data[0])
+		}
+		n++
+	}
+	if n != packets {
+		t.Errorf("%d of %d packets arrived", n, packets)
 	}
 }
