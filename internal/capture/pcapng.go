@@ -43,7 +43,7 @@ func (f *file) write(b batch) error {
 		if i+1 < len(b.packets) {
 			data = b.data[p.start:b.packets[i+1].start]
 		}
-		id, err := f.interfaceOf(cmp.Or(p.cell, benchInterface))
+		id, err := f.interfaceOf(cmp.Or(b.cells[p.cell], benchInterface))
 		if err != nil {
 			return err
 		}

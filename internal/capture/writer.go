@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
+	"time"
 
 	"ltebench/lte"
 )
@@ -14,7 +16,8 @@ import (
 // Options adjusts a [Writer]. The zero value suits a simulation.
 type Options struct {
 	// DropWhenFull drops and counts a record that finds the queue full, so that a
-	// radio never waits for the disk. Otherwise the caller waits.
+	// radio never waits for the disk. Otherwise the caller waits. With it, records are
+	// written every gatherTime, which spares the caller waking a thread for each.
 	DropWhenFull bool
 	// QueueBytes bounds the records waiting to be written; 0 stands for 1 MiB.
 	QueueBytes int
@@ -25,9 +28,11 @@ type Options struct {
 type Writer struct {
 	options Options
 	done    chan error
+	// due asks for the queue to be written now.
+	due chan struct{}
 
 	mu      sync.Mutex
-	changed sync.Cond
+	emptied sync.Cond
 	queue   batch
 	dropped int
 	closed  bool
@@ -40,17 +45,19 @@ type Writer struct {
 type batch struct {
 	packets []packet
 	data    []byte
+	cells   []string
 }
 
+// packet has no pointer, so that the garbage collector need not read the queue.
 type packet struct {
-	at    lte.Subframe
-	cell  string
-	start int
+	at lte.Subframe
+	// cell is an index of the batch's cells.
+	cell, start int
 }
 
 // newBatch has room for all that the queue admits: no packet is under 16 bytes.
 func newBatch(queueBytes int) batch {
-	return batch{make([]packet, 0, queueBytes/16), make([]byte, 0, queueBytes)}
+	return batch{make([]packet, 0, queueBytes/16), make([]byte, 0, queueBytes), make([]string, 0, 16)}
 }
 
 // Create starts a trace in a new file.
@@ -69,34 +76,50 @@ func New(out io.Writer, options Options) *Writer {
 
 func start(out io.Writer, closeOut func() error, options Options) *Writer {
 	options.QueueBytes = cmp.Or(max(options.QueueBytes, 0), 1<<20)
-	w := &Writer{options: options, done: make(chan error), queue: newBatch(options.QueueBytes)}
-	w.changed.L = &w.mu
+	w := &Writer{options: options, done: make(chan error), due: make(chan struct{}, 1), queue: newBatch(options.QueueBytes)}
+	w.emptied.L = &w.mu
 	spare := newBatch(options.QueueBytes)
 	go func() { w.done <- errors.Join(w.drain(out, spare), closeOut()) }()
 	return w
 }
 
+const gatherTime = 20 * time.Millisecond
+
 // drain goes on emptying the queue after an error, so that no caller waits for ever.
 func (w *Writer) drain(out io.Writer, b batch) error {
+	var gathered <-chan time.Time
+	if w.options.DropWhenFull {
+		ticker := time.NewTicker(gatherTime)
+		defer ticker.Stop()
+		gathered = ticker.C
+	}
 	f, err := newFile(out)
-	for w.swap(&b) {
-		if err == nil {
+	for last := false; !last; {
+		select {
+		case <-w.due:
+		case <-gathered:
+		}
+		if last = w.swap(&b); err == nil && len(b.packets) > 0 {
 			err = f.write(b)
 		}
 	}
 	return err
 }
 
-// swap waits for records and exchanges b for them. It reports false after the last.
-func (w *Writer) swap(b *batch) bool {
+// swap exchanges b for the queue, and reports whether nothing will follow.
+func (w *Writer) swap(b *batch) (last bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for len(w.queue.packets) == 0 && !w.closed {
-		w.changed.Wait()
+	*b, w.queue = w.queue, batch{b.packets[:0], b.data[:0], b.cells[:0]}
+	w.emptied.Broadcast()
+	return w.closed
+}
+
+func (w *Writer) hurry() {
+	select {
+	case w.due <- struct{}{}:
+	default:
 	}
-	*b, w.queue = w.queue, batch{b.packets[:0], b.data[:0]}
-	w.changed.Broadcast()
-	return len(b.packets) > 0
 }
 
 // maxFramingBytes is the most that tags and MAC context add to a PDU.
@@ -110,13 +133,19 @@ func (w *Writer) begin(at lte.Subframe, cell string, size int) bool {
 			w.dropped++
 			return false
 		}
-		w.changed.Wait()
+		w.emptied.Wait()
 	}
 	if w.closed {
 		return false
 	}
-	w.queue.packets = append(w.queue.packets, packet{at, cell, len(w.queue.data)})
-	w.changed.Broadcast()
+	index := slices.Index(w.queue.cells, cell)
+	if index < 0 {
+		index, w.queue.cells = len(w.queue.cells), append(w.queue.cells, cell)
+	}
+	w.queue.packets = append(w.queue.packets, packet{at, index, len(w.queue.data)})
+	if !w.options.DropWhenFull || len(w.queue.data)+size > w.options.QueueBytes/4 {
+		w.hurry()
+	}
 	return true
 }
 
@@ -138,8 +167,9 @@ func (w *Writer) Close() error {
 	w.mu.Lock()
 	again := w.closed
 	w.closed = true
-	w.changed.Broadcast()
+	w.emptied.Broadcast()
 	w.mu.Unlock()
+	w.hurry()
 	if again {
 		return nil
 	}
