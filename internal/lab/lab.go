@@ -115,7 +115,7 @@ func New(cfg Config) *Lab {
 	}
 	l.levels = slices.Repeat([]lte.DBm{enb.Off}, len(l.cells))
 	l.levels[0] = cfg.Setup.Levels.Serving
-	l.view.spent = make(chan []tap.Peak, 2)
+	l.view.spent = make(chan news, 4)
 	cfg.Radio.Tick, cfg.Radio.Peaks = l.tick, &tap.Peaks{}
 	return l
 }

@@ -6,6 +6,7 @@ import (
 	"ltebench/internal/enb"
 	"ltebench/internal/tap"
 	"ltebench/lte"
+	"ltebench/sdr"
 )
 
 // Levels is an entry of the level timeline. It holds until the next.
@@ -45,6 +46,7 @@ type Constellation struct {
 // report turns the loop's news into events, until there is no more.
 func (l *Lab) report() {
 	var last Levels
+	var p plotter
 	for n := range l.news {
 		switch {
 		case n.sighting != nil:
@@ -58,9 +60,13 @@ func (l *Lab) report() {
 				publish(&l.journal, "levels", now)
 			}
 			show(&l.journal, "state", state)
-			l.showSpectrum(n)
+			show(&l.journal, "spectrum", p.spectrum(n, l.cfg.Radio.Format()))
 			if len(n.burst.symbols) > 0 {
-				show(&l.journal, "constellation", n.burst.constellation())
+				show(&l.journal, "constellation", p.constellation(n.burst))
+			}
+			select {
+			case l.view.spent <- n:
+			default:
 			}
 		}
 	}
@@ -76,31 +82,38 @@ func (s *sample) levels(best string) Levels {
 	return l
 }
 
-func (l *Lab) showSpectrum(n news) {
-	s := Spectrum{Seconds: n.sample.at.Seconds(), Carriers: []CarrierSpectrum{}}
-	for _, peak := range n.peaks {
-		band, err := peak.Carrier.Band()
-		if err != nil || len(peak.Samples) == 0 {
-			continue
-		}
-		if power, err := tap.Spectrum(peak.Samples, l.cfg.Radio.Format()); err == nil {
-			s.Carriers = append(s.Carriers, CarrierSpectrum{peak.Carrier, band.Hz(peak.Carrier, lte.Uplink), power})
-		}
-	}
-	show(&l.journal, "spectrum", s)
-	select {
-	case l.view.spent <- n.peaks:
-	default:
-	}
+// plotter uses its memory again: a plot is valid until the next.
+type plotter struct {
+	analyser *tap.Analyser
+	power    []lte.DBm
+	symbols  [][2]float64
 }
 
-func (b burst) constellation() Constellation {
-	c := Constellation{
-		Seconds: b.at.Seconds(), Cell: b.cell, Modulation: b.pusch.Modulation.String(), PRBCount: b.pusch.PRBCount, Decoded: b.pusch.Decoded,
-		SNR: tidy(float64(b.pusch.SNR), 10), FrequencyOffset: tidy(float64(b.pusch.FrequencyOffset), 1),
+func (p *plotter) spectrum(n news, format sdr.Format) Spectrum {
+	if p.analyser == nil {
+		p.analyser, _ = tap.NewAnalyser(format) // it fails only at a sample rate that no cell can use
 	}
+	s := Spectrum{Seconds: n.sample.at.Seconds(), Carriers: []CarrierSpectrum{}}
+	p.power = p.power[:0]
+	for _, peak := range n.peaks {
+		band, err := peak.Carrier.Band()
+		if err != nil || len(peak.Samples) == 0 || p.analyser == nil {
+			continue
+		}
+		start := len(p.power)
+		p.power = p.analyser.AppendSpectrum(p.power, peak.Samples)
+		s.Carriers = append(s.Carriers, CarrierSpectrum{peak.Carrier, band.Hz(peak.Carrier, lte.Uplink), p.power[start:]})
+	}
+	return s
+}
+
+func (p *plotter) constellation(b burst) Constellation {
+	p.symbols = p.symbols[:0]
 	for _, x := range b.symbols {
-		c.Symbols = append(c.Symbols, [2]float64{tidy(float64(real(x)), 1000), tidy(float64(imag(x)), 1000)})
+		p.symbols = append(p.symbols, [2]float64{tidy(float64(real(x)), 1000), tidy(float64(imag(x)), 1000)})
 	}
-	return c
+	return Constellation{
+		Seconds: b.at.Seconds(), Cell: b.cell, Modulation: b.pusch.Modulation.String(), PRBCount: b.pusch.PRBCount, Decoded: b.pusch.Decoded,
+		SNR: tidy(float64(b.pusch.SNR), 10), FrequencyOffset: tidy(float64(b.pusch.FrequencyOffset), 1), Symbols: p.symbols,
+	}
 }

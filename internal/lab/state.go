@@ -92,7 +92,7 @@ type Health struct {
 type view struct {
 	lastCase atomic.Pointer[CaseState]
 	// spent returns buffers to the loop.
-	spent chan []tap.Peak
+	spent chan news
 
 	mu sync.Mutex
 	// decoded saves decoding the same broadcast ten times a second.
@@ -105,8 +105,8 @@ type view struct {
 
 // State returns the state after all orders that have returned.
 func (l *Lab) State(ctx context.Context) (State, error) {
-	var s *sample
-	if err := l.look(ctx, func() error { s = l.sample(); return nil }); err != nil {
+	s := newSample()
+	if err := l.look(ctx, func() error { l.take(s); return nil }); err != nil {
 		return State{}, err
 	}
 	return l.state(s), nil
@@ -148,7 +148,7 @@ func (l *Lab) state(s *sample) State {
 	}
 	v.decoded = decoded
 	serving := ""
-	if s.seen != nil && (s.status.Registered || s.link != nil) {
+	if s.seen != nil && (s.status.Registered || s.linked) {
 		serving = s.seen.Cell
 	}
 	state.Reselection = reselection.Evaluate(cells, serving)
@@ -178,7 +178,7 @@ func (s *sample) device(imsi lte.IMSI) DeviceState {
 	if s.status.Registered {
 		d.EMM = "EMM-REGISTERED"
 	}
-	if k := s.link; k != nil {
+	if k := s.link; s.linked {
 		blocks := func(dir lte.Direction) Blocks { return Blocks{k.Delivered[dir], k.Retransmitted[dir], k.Dropped[dir]} }
 		d.RRC, d.Link = "RRC_CONNECTED", &Link{
 			Cell: s.cells[k.Cell].Name, RNTI: k.RNTI, Secure: k.Secure, CQI: k.CQI,

@@ -1,7 +1,6 @@
 package lab
 
 import (
-	"slices"
 	"time"
 
 	"ltebench/internal/enb"
@@ -21,6 +20,7 @@ const (
 // sampler is the loop's side of watching.
 type sampler struct {
 	nextWatch, nextSample lte.Subframe
+	status                mme.Status
 	connection            mme.ConnectionID
 	seen                  *Sighting
 	burst                 burst
@@ -42,14 +42,15 @@ type Sighting struct {
 	Cell    string  `json:"cell"`
 }
 
-// sample is a copy of all that the state is made from.
+// sample is a copy of all that the state is made from. It is made outside the loop, or used again.
 type sample struct {
 	at       lte.Subframe
 	wall     time.Time
 	cells    []enb.CellStatus
 	ramps    []ramp
 	status   mme.Status
-	link     *enb.Link
+	link     enb.Link
+	linked   bool
 	held     bool
 	seen     *Sighting
 	rules    []rules.Rule
@@ -57,6 +58,15 @@ type sample struct {
 	health   tap.Health
 	trouble  string
 	lostHere int
+}
+
+// newSample has room for what is usual.
+func newSample() *sample {
+	const cells, some = 16, 4
+	return &sample{
+		cells: make([]enb.CellStatus, 0, cells), ramps: make([]ramp, 0, some), rules: make([]rules.Rule, 0, some),
+		status: mme.Status{GUTI: &lte.GUTI{}, TAIs: make([]lte.TAI, 0, some), PDNs: make([]mme.PDN, 0, some)},
+	}
 }
 
 // news is what the loop has to tell. What is nil or empty is not news.
@@ -88,13 +98,15 @@ func (l *Lab) watch() {
 	}
 	if now >= s.nextSample {
 		s.nextSample = now + samplePeriod
-		var spent []tap.Peak
+		var spent news
 		select {
 		case spent = <-l.view.spent:
 		default:
+			spent.sample = newSample()
 		}
-		l.tell(news{sample: l.sample(), peaks: l.cfg.Radio.Peaks.Take(spent), burst: s.burst})
-		s.burst = burst{}
+		l.take(spent.sample)
+		l.tell(news{sample: spent.sample, peaks: l.cfg.Radio.Peaks.Take(spent.peaks), burst: s.burst})
+		s.burst = burst{symbols: spent.burst.symbols[:0]}
 	}
 }
 
@@ -112,7 +124,9 @@ func (l *Lab) watchUplink() {
 }
 
 func (l *Lab) watchConnection() {
-	s, c := &l.sampler, l.subscriber().Connection
+	s := &l.sampler
+	l.net.MME.ReadSubscriber(l.cfg.IMSIs[0], &s.status)
+	c := s.status.Connection
 	link, ok := l.net.ENB.Link(int(c))
 	if !ok {
 		return
@@ -123,20 +137,18 @@ func (l *Lab) watchConnection() {
 	}
 }
 
-func (l *Lab) sample() *sample {
-	s := &sample{
-		at: l.net.Now(), wall: time.Now(), ramps: slices.Clone(l.ramps), status: l.subscriber(), seen: l.sampler.seen,
-		rules: l.rules.List(), measure: l.measure.order,
+func (l *Lab) take(s *sample) {
+	*s = sample{
+		at: l.net.Now(), wall: time.Now(), cells: s.cells[:0], ramps: append(s.ramps[:0], l.ramps...), status: s.status, seen: l.sampler.seen,
+		rules: l.rules.AppendTo(s.rules[:0]), measure: l.measure.order,
 		health: l.cfg.Radio.Health(), trouble: l.sampler.trouble, lostHere: l.lostHere + l.trace.Dropped(),
 	}
+	l.net.MME.ReadSubscriber(l.cfg.IMSIs[0], &s.status)
 	s.held = l.rules.Holds(s.status.Connection)
 	if e := l.net.ENB; e != nil {
 		for i := range e.CellCount() {
 			s.cells = append(s.cells, e.Status(i))
 		}
-		if link, ok := e.Link(int(s.status.Connection)); ok {
-			s.link = &link
-		}
+		s.link, s.linked = e.Link(int(s.status.Connection))
 	}
-	return s
 }

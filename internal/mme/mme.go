@@ -107,14 +107,25 @@ type PDN struct {
 }
 
 // Subscriber returns the zero Status for one that the MME has not seen.
-func (m *MME) Subscriber(imsi lte.IMSI) Status {
+func (m *MME) Subscriber(imsi lte.IMSI) (status Status) {
+	m.ReadSubscriber(imsi, &status)
+	return status
+}
+
+// ReadSubscriber is Subscriber, but overwrites what status points to instead of allocating.
+func (m *MME) ReadSubscriber(imsi lte.IMSI, status *Status) {
+	guti := status.GUTI
+	*status = Status{TAIs: status.TAIs[:0], PDNs: status.PDNs[:0]}
 	s := m.findSubscriber(func(s *subscriber) bool { return s.imsi == imsi })
 	if s == nil {
-		return Status{}
+		return
 	}
-	status := Status{Registered: s.registered, TAIs: slices.Clone(s.tais)}
+	status.Registered, status.TAIs = s.registered, append(status.TAIs, s.tais...)
 	if n := len(s.history); n > 0 {
-		status.GUTI = new(s.history[n-1])
+		if status.GUTI = guti; guti == nil {
+			status.GUTI = new(lte.GUTI)
+		}
+		*status.GUTI = s.history[n-1]
 	}
 	if s.connection != nil {
 		status.Connection = s.connection.id
@@ -124,5 +135,4 @@ func (m *MME) Subscriber(imsi lte.IMSI) Status {
 			status.PDNs = append(status.PDNs, PDN{b.id, b.apn, b.session.IPv4, b.session.IPv6})
 		}
 	}
-	return status
 }

@@ -48,7 +48,10 @@ func (b *Book) Remove(id int) bool {
 }
 
 // List returns a copy of the rules, which is never nil.
-func (b *Book) List() []Rule { return append([]Rule{}, b.list...) }
+func (b *Book) List() []Rule { return b.AppendTo([]Rule{}) }
+
+// AppendTo appends the same.
+func (b *Book) AppendTo(list []Rule) []Rule { return append(list, b.list...) }
 
 // Take returns the first rule that fits a held request, and counts the request against it.
 // cell is the name of the request's cell, if it has one.

@@ -22,10 +22,11 @@ func TestSpectrumLevels(t *testing.T) {
 		samples[n] = complex64(cmplx.Rect(0.1, -2*math.Pi*300e3*float64(n)/float64(format.SampleRate)))
 	}
 	dsp.NewNoise(1).Add(samples, 128e-6)
-	levels, err := Spectrum(samples, format)
+	analyser, err := NewAnalyser(format)
 	if err != nil {
 		t.Fatal(err)
 	}
+	levels := analyser.AppendSpectrum(nil, samples)
 	// The tone has -60 dBm, of which a Hann window leaves two thirds in its bin. The noise has -100 dBm in each of 128.
 	if peak := slices.Index(levels, slices.Max(levels)); peak != 64-20 || math.Abs(float64(levels[peak])+61.76) > 0.1 || math.Abs(float64(levels[100])+100) > 0.7 {
 		t.Errorf("%g dBm in bin %d, and noise of %g", levels[peak], peak, levels[100])
