@@ -28,7 +28,7 @@ func TestNothingIsAllocatedUnderFullTraffic(t *testing.T) {
 	n, trace := New(testConfig(air)), capture.New(io.Discard, capture.Options{})
 	defer func() { must(t, trace.Close()) }()
 	n.MME.Hold(false)
-	// On the UE's carrier a neighbour would now and then take its data for a preamble, and an event may allocate.
+	// The neighbours have a carrier of their own, so that two are rendered.
 	cells := testCells(3, prb, carrier-100)
 	cells[0].EARFCN = carrier
 	must(t, n.Start(cells, trace))

@@ -10,6 +10,7 @@ import (
 	"ltebench/internal/enb"
 	"ltebench/internal/hss"
 	"ltebench/internal/mme"
+	"ltebench/internal/realtime"
 	"ltebench/internal/security"
 	"ltebench/lte"
 	"ltebench/nas"
@@ -61,6 +62,7 @@ type Network struct {
 	association  *mme.ENB
 	toMME, toENB [][]byte
 	events       []Event
+	loop         *realtime.Loop
 	s1
 }
 
@@ -163,6 +165,7 @@ func (n *Network) Step(ctx context.Context) error {
 	if err := n.tolerate(err); err != nil {
 		return err
 	}
+	n.loop.Begin()
 	if n.stepped && now != n.now+1 {
 		n.events = append(n.events, Event{Trouble: fmt.Sprintf("the radio lost %d subframes before %v", now-n.now-1, now)})
 	}

@@ -2,12 +2,15 @@ package network
 
 import "ltebench/internal/realtime"
 
-// Urgent gives the calling goroutine real-time priority and locks the process's memory, if the
-// radio does not wait and the host permits. The same goroutine must call leave.
+// Urgent makes the calling goroutine a realtime.Loop, if the radio does not wait. The same
+// goroutine must call Step, and then leave.
 func (n *Network) Urgent() (leave func()) {
-	if !n.RealTime() {
+	if !n.RealTime() || n.loop != nil {
 		return func() {}
 	}
-	_, leave = realtime.Enter()
-	return leave
+	n.loop = realtime.Enter()
+	return func() {
+		n.loop.Leave()
+		n.loop = nil
+	}
 }

@@ -2,6 +2,15 @@
 
 package realtime
 
-func raise() (lower func() error) { return nil }
+type (
+	thread     int
+	scheduling struct{}
+)
 
-func lockMemory() bool { return false }
+func currentThread() thread                    { return 0 }
+func lockMemory() bool                         { return false }
+func touchMemory()                             {}
+func arrangeCollection([]thread) (undo func()) { return func() {} }
+
+func (thread) raise() (before scheduling, raised bool) { return scheduling{}, false }
+func (thread) schedule(scheduling) error               { return nil }

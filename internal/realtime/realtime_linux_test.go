@@ -4,44 +4,149 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"runtime/debug"
+	"slices"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-func scheduling(t *testing.T) [2]uint32 {
-	t.Helper()
-	attr, err := unix.SchedGetAttr(0, 0)
-	if err != nil {
-		t.Fatal(err)
+// changedThreads asks the kernel for those that are not scheduled like the usual one.
+func changedThreads(usual settings) (changed []thread) {
+	for _, t := range allThreads() {
+		s, ok := t.settings()
+		s.scheduling.Flags = usual.scheduling.Flags // only a privileged thread can clear them
+		if ok && s != usual {
+			changed = append(changed, t)
+		}
 	}
-	return [2]uint32{attr.Policy, attr.Priority}
+	return changed
+}
+
+func ownSettings(t *testing.T) settings {
+	t.Helper()
+	s, ok := currentThread().settings()
+	if !ok {
+		t.Fatal("the kernel does not say how a thread is scheduled")
+	}
+	return s
 }
 
 // The kernel's account must agree with the grant, whatever this host permits.
 func TestGrantIsWhatTheKernelReports(t *testing.T) {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	before := scheduling(t)
-	granted, leave := Enter()
-	inside := before
-	if granted.Priority && before[1] < Priority {
-		inside = [2]uint32{unix.SCHED_FIFO, Priority}
+	usual := ownSettings(t)
+	l := Enter()
+	if s := ownSettings(t).scheduling; l.Priority != (s.Policy == unix.SCHED_FIFO && s.Priority == Priority) {
+		t.Errorf("granted %+v, but the thread has %+v", l.Grant, s)
 	}
-	again, leaveAgain := Enter()
-	leaveAgain()
-	if got := scheduling(t); got != inside || again != granted {
-		t.Errorf("granted %+v, then %+v; policy and priority are %v, want %v", granted, again, got, inside)
+	if l.Leave(); len(changedThreads(usual)) > 0 {
+		t.Errorf("threads %v are still changed", changedThreads(usual))
 	}
-	if leave(); scheduling(t) != before {
-		t.Errorf("policy and priority are %v after leaving, and were %v", scheduling(t), before)
-	}
-
 	status, err := os.ReadFile("/proc/self/status")
 	if err != nil {
 		t.Fatal(err)
 	}
-	if locked := regexp.MustCompile(`VmLck:\s+[1-9]`).Match(status); locked != granted.LockedMemory {
-		t.Errorf("granted %+v, but the kernel has memory locked: %t", granted, locked)
+	if locked := regexp.MustCompile(`VmLck:\s+[1-9]`).Match(status); locked != l.LockedMemory {
+		t.Errorf("granted %+v, but the kernel has memory locked: %t", l.Grant, locked)
+	}
+}
+
+func TestPriorityFollowsTheLoopFromThreadToThread(t *testing.T) {
+	usual := ownSettings(t)
+	l := Enter()
+	for moves := 0; moves < 20; {
+		// A goroutine that is ready takes the loop's thread, and keeps it until the loop has found another.
+		var moved atomic.Bool
+		go func() {
+			for deadline := time.Now().Add(20 * time.Millisecond); !moved.Load() && time.Now().Before(deadline); {
+				continue
+			}
+		}()
+		was := currentThread()
+		for range sliceSubframes {
+			l.Begin()
+		}
+		if moved.Store(true); currentThread() != was {
+			moves++
+		}
+		var want []thread
+		if l.Priority {
+			want = append(want, currentThread())
+		}
+		if got := changedThreads(usual); !slices.Equal(got, want) || l.thread != currentThread() {
+			t.Fatalf("after %d moves the loop is on thread %d and takes it for %d; the raised ones are %v", moves, currentThread(), l.thread, got)
+		}
+		time.Sleep(time.Millisecond)
+	}
+	if l.Leave(); len(changedThreads(usual)) > 0 {
+		t.Errorf("threads %v are still changed", changedThreads(usual))
+	}
+}
+
+func collections() int64 {
+	var stats debug.GCStats
+	debug.ReadGCStats(&stats)
+	return stats.NumGC
+}
+
+var garbage []byte
+
+func makeGarbage(bytes int) {
+	for range bytes >> 20 {
+		garbage = make([]byte, 1<<20)
+	}
+}
+
+func TestGarbageWaitsForTheHeadroom(t *testing.T) {
+	usual, percent := ownSettings(t), debug.SetGCPercent(77)
+	before := collections()
+	l := Enter()
+	first := collections()
+	makeGarbage(headroom / 2)
+	if time.Sleep(2 * lookPeriod); first == before || collections() != first {
+		t.Errorf("%d collections on entering and %d with half the headroom used, want some and none", first-before, collections()-first)
+	}
+	makeGarbage(headroom / 2)
+	for patience := time.Now().Add(time.Minute); collections() == first; time.Sleep(lookPeriod) {
+		if time.Now().After(patience) {
+			t.Fatal("no collection with all the headroom used")
+		}
+	}
+	l.Leave()
+	if got := debug.SetGCPercent(percent); got != 77 || len(changedThreads(usual)) > 0 {
+		t.Errorf("after leaving, GOGC is %d and threads %v are still changed", got, changedThreads(usual))
+	}
+}
+
+func TestACollectionKeepsOtherThreadsOffTheLoopsCore(t *testing.T) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	usual, loop := ownSettings(t), currentThread()
+	undo := arrangeCollection([]thread{loop})
+	own := ownSettings(t).cores
+	if own.Count() != 1 {
+		t.Errorf("the loop may run on %d cores", own.Count())
+	}
+	for _, other := range allThreads() {
+		if s, ok := other.settings(); ok && other != loop && usual.cores.Count() > 1 && s.cores.IsSet(lastCore(own)) {
+			t.Errorf("thread %d may run on the loop's core", other)
+		}
+	}
+	// Each of these needs a thread of its own, some of them new.
+	started, end := make(chan struct{}), make(chan struct{})
+	defer close(end)
+	for range len(allThreads()) {
+		go func() {
+			runtime.LockOSThread()
+			defer runtime.UnlockOSThread()
+			started <- struct{}{}
+			<-end
+		}()
+		<-started
+	}
+	if undo(); len(changedThreads(usual)) > 0 {
+		t.Errorf("threads %v are still changed", changedThreads(usual))
 	}
 }

@@ -27,6 +27,7 @@ type ENB struct {
 	link   *s1link.Dialler
 	enb    *enb.ENB
 	log    *log
+	loop   *realtime.Loop
 
 	onAir  bool
 	offAt  lte.Subframe
@@ -65,8 +66,8 @@ func (e *ENB) Run(ctx context.Context, out io.Writer, trace *capture.Writer, dev
 	e.log.print(fmt.Sprint("contexts: ", e.census))
 	e.enb, err = network.NewENB(e.cfg, e.cells, 0, trace, e.link.Send, e.observe)
 	if e.cfg.Radio.RealTime() {
-		_, leave := realtime.Enter()
-		defer leave()
+		e.loop = realtime.Enter()
+		defer e.loop.Leave()
 	}
 	for err == nil {
 		if err = e.step(ctx); err != nil || device == nil {
@@ -95,6 +96,7 @@ func (e *ENB) step(ctx context.Context) error {
 	if err := e.tolerate(err); err != nil {
 		return err
 	}
+	e.loop.Begin()
 	if last := e.log.now; last > 0 && now != last+1 {
 		e.log.trouble(fmt.Sprintf("the radio lost %d subframes", now-last-1))
 	}

@@ -1,0 +1,96 @@
+package realtime
+
+import (
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// headroom is how much may be allocated between two collections, unless more than that is in use.
+const headroom = 256 << 20
+
+// lookPeriod bounds what a script that allocates fast adds to the headroom.
+const lookPeriod = 100 * time.Millisecond
+
+// collector decides in the runtime's place when garbage is collected, while there is a loop. A
+// collection stops the loop several times, each until other threads have done their part. So there
+// is one before the loop begins, few after that, and none that the loop itself starts or helps with.
+var collector struct {
+	sync.Mutex
+	loops      int
+	stop, done chan struct{}
+}
+
+func takeOverCollection(locked bool) {
+	c := &collector
+	c.Lock()
+	defer c.Unlock()
+	if c.loops++; c.loops > 1 {
+		return
+	}
+	percent := debug.SetGCPercent(-1)
+	if locked {
+		runtime.GC() // so that the heap does not grow by the earlier garbage
+		touchMemory()
+	}
+	runtime.GC()
+	c.stop, c.done = make(chan struct{}), make(chan struct{})
+	go func(allocated uint64) {
+		defer close(c.done)
+		defer debug.SetGCPercent(percent)
+		collectUntil(c.stop, allocated)
+	}(readBytes(allocatedBytes))
+}
+
+func handBackCollection() {
+	c := &collector
+	c.Lock()
+	defer c.Unlock()
+	if c.loops--; c.loops == 0 {
+		close(c.stop)
+		<-c.done
+	}
+}
+
+// collectUntil takes what had been allocated at the last collection.
+func collectUntil(stop <-chan struct{}, allocated uint64) {
+	ticker := time.NewTicker(lookPeriod)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-stop:
+			return
+		case <-ticker.C:
+		}
+		if now := readBytes(allocatedBytes); now-allocated >= max(headroom, readBytes(liveBytes)) {
+			allocated = now
+			Collect()
+		}
+	}
+}
+
+const allocatedBytes, liveBytes = "/gc/heap/allocs:bytes", "/gc/heap/live:bytes"
+
+func readBytes(metric string) uint64 {
+	sample := []metrics.Sample{{Name: metric}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
+// Collect collects garbage, with as little harm to the loops as the host permits.
+func Collect() {
+	loops.Lock()
+	defer loops.Unlock()
+	// Threads that begin meanwhile inherit the settings, but no program may.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	var threads []thread
+	for _, l := range loops.running {
+		threads = append(threads, l.thread)
+	}
+	defer arrangeCollection(threads)()
+	runtime.GC()
+}

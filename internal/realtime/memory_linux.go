@@ -1,0 +1,85 @@
+package realtime
+
+import (
+	"os"
+	"runtime"
+	"strconv"
+	"strings"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// reserveBytes is the heap that is made ready: the collector's headroom, and the cells of a case.
+const reserveBytes = headroom + 48<<20
+
+// lockMemory locks each page from its first use. Under a limit it locks nothing, since
+// the allocation that passed the limit would end the process.
+func lockMemory() bool {
+	var limit unix.Rlimit
+	unlimited := unix.Getrlimit(unix.RLIMIT_MEMLOCK, &limit) == nil && limit.Cur == unix.RLIM_INFINITY
+	return (unlimited || exemptFromLimit()) && unix.Mlockall(unix.MCL_CURRENT|unix.MCL_FUTURE|unix.MCL_ONFAULT) == nil
+}
+
+// touchMemory brings in the program, and the heap that is needed until the next collection: a
+// page fault can cost 1% of a subframe. It leaves that heap as garbage. Collected at once, that
+// stays with the process, for the runtime keeps as much as was in use at the last collection.
+func touchMemory() {
+	reserve := make([]byte, reserveBytes)
+	defer runtime.KeepAlive(reserve)
+	program, _ := os.Executable()
+	for _, m := range mappings() {
+		switch heap := uintptr(unsafe.Pointer(&reserve[0])); {
+		case m.from <= heap && heap < m.to:
+			if os.Getenv("NOTHP") == "" {
+				m.advise(unix.MADV_HUGEPAGE)
+			}
+			m.advise(unix.MADV_POPULATE_WRITE)
+			if os.Getenv("NOTHP") == "" {
+				m.advise(unix.MADV_COLLAPSE)
+			}
+		case m.file == program:
+			m.advise(unix.MADV_POPULATE_READ)
+		}
+	}
+}
+
+// mapping is a line of /proc/self/maps, or several that are alike and have no gap.
+type mapping struct {
+	from, to          uintptr
+	permissions, file string
+}
+
+func mappings() (all []mapping) {
+	text, _ := os.ReadFile("/proc/self/maps")
+	for line := range strings.Lines(string(text)) {
+		addresses, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
+		first, last, _ := strings.Cut(addresses, "-")
+		from, _ := strconv.ParseUint(first, 16, 64)
+		to, _ := strconv.ParseUint(last, 16, 64)
+		m := mapping{from: uintptr(from), to: uintptr(to)}
+		m.permissions, _, _ = strings.Cut(rest, " ")
+		if i := strings.IndexByte(rest, '/'); i >= 0 {
+			m.file = rest[i:]
+		}
+		if n := len(all) - 1; n >= 0 && all[n] == (mapping{all[n].from, m.from, m.permissions, m.file}) {
+			all[n].to = m.to
+		} else {
+			all = append(all, m)
+		}
+	}
+	return all
+}
+
+// advise does without what an older kernel does not know.
+func (m mapping) advise(advice uintptr) {
+	_, _, _ = unix.Syscall(unix.SYS_MADVISE, m.from, m.to-m.from, advice)
+}
+
+// exemptFromLimit tries to lock more address space than any limit allows, which costs no
+// memory. CAP_IPC_LOCK itself is no guide: in a user namespace it is held and has no effect.
+func exemptFromLimit() bool {
+	const probeBytes = 1 << 30 << (^uint(0) >> 63 * 8) // 256 GiB, with 64-bit addresses
+	region, err := unix.Mmap(-1, 0, probeBytes, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_NORESERVE|unix.MAP_LOCKED)
+	return err == nil && unix.Munmap(region) == nil
+}
