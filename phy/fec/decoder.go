@@ -17,8 +17,7 @@ type Decoder struct {
 	}
 }
 
-// lostIterations bounds the iterations on a code block after an earlier one has failed. The
-// transport block is then lost, and a code block that needs more waits for the retransmission.
+// lostIterations bounds the iterations on a code block after an earlier one has failed.
 const lostIterations = 2
 
 // NewDecoder returns a Decoder that makes up to 8 iterations.
@@ -34,6 +33,9 @@ func NewDecoder() *Decoder {
 // If harq is not nil, the soft bits are first combined with what it holds, and
 // code blocks that passed before are not decoded again: a block that has passed
 // passes until the caller resets harq for new data, or the size changes.
+//
+// Once a code block has failed, the later ones get two iterations at most, which bounds
+// the time that a lost transport block takes. Their soft bits are kept all the same.
 //
 // Erased input does not pass for the all-zero block, and a Transport that Encode
 // would refuse fails. The CRC is tried twice an iteration, so with 8 iterations

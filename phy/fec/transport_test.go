@@ -163,6 +163,25 @@ func TestHARQ(t *testing.T) {
 	})
 }
 
+// After a failure the later code blocks get few iterations, but their soft bits are kept.
+func TestCodeBlocksAfterAFailureWait(t *testing.T) {
+	random, d, tr := newRandom(8), NewDecoder(), Transport{G: 36000, Qm: 2}
+	payload, got := randomBytes(random, 1479), make([]byte, 1479)
+	sent := specTransport(payload, tr)
+	// Close to its threshold, the second code block needs more iterations than it gets.
+	_, first := link{k: 5952, e: tr.G / 2, ebN0: 0.8}.receive(random, sent)
+	clear(first[:tr.G/2])
+	var harq SoftBuffer
+	if d.Decode(got, first, tr, &harq) || harq.passed[1] {
+		t.Fatalf("the first transmission passed: %v", harq.passed)
+	}
+	second := clean(sent, 255)
+	clear(second[tr.G/2:])
+	if !d.Decode(got, second, tr, &harq) || !bytes.Equal(got, payload) {
+		t.Error("the second code block's soft bits were lost")
+	}
+}
+
 // Saturated soft bits are hard decisions, and their sums far exceed the decoder's limits.
 func TestRepetitionOutvotesErrors(t *testing.T) {
 	atEachLevel(t, func(t *testing.T) {

@@ -2,9 +2,11 @@ package uplink
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"ltebench/phy"
+	"ltebench/phy/fec"
 )
 
 // benchmark times the kernels that $LTEBENCH_SIMD chooses.
@@ -34,6 +36,35 @@ func BenchmarkPUSCHDecode(b *testing.B) {
 			if l.rx.Decode(g, &sf); !arrived(sf.PUSCH[0], sent) {
 				b.Fatal("the block was lost")
 			}
+		})
+	}
+}
+
+// BenchmarkPUSCHWorstCase has the largest block of 16QAM where it needs the most iterations, and
+// where it is lost. It reports the share of the blocks that pass.
+func BenchmarkPUSCHWorstCase(b *testing.B) {
+	l := newLink(b, 100, 1, testConfig())
+	m, index := phy.UplinkMCS(24, false)
+	sent := l.pusch(0, 100, m, index)
+	for _, snr := range []float64{30, 15, 14.8, 14.7, 14.6, 5} {
+		var grids [16]*phy.Grid
+		for i := range grids {
+			clear(l.air)
+			l.sendPUSCH(0, sent, path{1, 16, 0})
+			l.addNoise(snr)
+			grids[i] = &phy.Grid{PRB: 100, RE: slices.Clone(l.grid().RE)}
+		}
+		sf := phy.UplinkSubframe{PUSCH: []phy.PUSCH{blank(sent)}}
+		sf.PUSCH[0].Soft = new(fec.SoftBuffer)
+		b.Run(fmt.Sprintf("SNR=%gdB", snr), func(b *testing.B) {
+			passed := 0
+			for i := 0; b.Loop(); i++ {
+				sf.PUSCH[0].Soft.Reset()
+				if l.rx.Decode(grids[i%len(grids)], &sf); arrived(sf.PUSCH[0], sent) {
+					passed++
+				}
+			}
+			b.ReportMetric(float64(passed)/float64(b.N), "passed")
 		})
 	}
 }

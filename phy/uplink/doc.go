@@ -10,5 +10,5 @@
 // For bandwidth-reduced devices in CE mode A, the PUCCH has their mapping, and all three
 // channels may be repeated. The Receiver gathers repetitions, so it needs its subframes in order.
 //
-// It may import lte, phy, phy/dsp, phy/fec and internal/simd.
+// It may import lte, phy, phy/dsp, phy/fec, internal/kernel and internal/simd.
 package uplink
