@@ -2,7 +2,7 @@ package realtime
 
 import (
 	"os"
-	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -25,19 +25,17 @@ func lockMemory() bool {
 // page fault can cost 1% of a subframe. It leaves that heap as garbage. Collected at once, that
 // stays with the process, for the runtime keeps as much as was in use at the last collection.
 func touchMemory() {
-	reserve := make([]byte, reserveBytes)
-	defer runtime.KeepAlive(reserve)
+	// In pieces, it fits between what is in use.
+	const pieceBytes = 1 << 20
+	pieces := make([]*[pieceBytes]byte, reserveBytes/pieceBytes)
+	for i := range pieces {
+		pieces[i] = new([pieceBytes]byte)
+	}
 	program, _ := os.Executable()
 	for _, m := range mappings() {
-		switch heap := uintptr(unsafe.Pointer(&reserve[0])); {
-		case m.from <= heap && heap < m.to:
-			if os.Getenv("NOTHP") == "" {
-				m.advise(unix.MADV_HUGEPAGE)
-			}
+		switch {
+		case slices.ContainsFunc(pieces, func(piece *[pieceBytes]byte) bool { return m.holds(uintptr(unsafe.Pointer(piece))) }):
 			m.advise(unix.MADV_POPULATE_WRITE)
-			if os.Getenv("NOTHP") == "" {
-				m.advise(unix.MADV_COLLAPSE)
-			}
 		case m.file == program:
 			m.advise(unix.MADV_POPULATE_READ)
 		}
@@ -70,6 +68,8 @@ func mappings() (all []mapping) {
 	}
 	return all
 }
+
+func (m mapping) holds(address uintptr) bool { return m.from <= address && address < m.to }
 
 // advise does without what an older kernel does not know.
 func (m mapping) advise(advice uintptr) {
