@@ -101,6 +101,10 @@ func checksum(from, to netip.Addr, message []byte) uint16 {
 }
 
 func sum(b []byte) (total uint64) {
+	// RFC 1071 2: wider words give the same once folded.
+	for ; len(b) >= 8; b = b[8:] {
+		total += uint64(be.Uint32(b)) + uint64(be.Uint32(b[4:]))
+	}
 	for ; len(b) >= 2; b = b[2:] {
 		total += uint64(be.Uint16(b))
 	}
