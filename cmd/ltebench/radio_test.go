@@ -53,8 +53,8 @@ func runWithoutDevice(t *testing.T, script, configuration string) {
 // one long transform, which has nothing in common with the bench's own filters.
 func TestCompositeHoldsBothCarriersAtTheirLevels(t *testing.T) {
 	const rate, narrowRate, subframes = 23_040_000, 1_920_000, 20
-	// -85 dBm in each of 300 subcarriers, and 20 dB of headroom.
-	fullScale := lte.DBm(-85 + 10*math.Log10(300) + 20)
+	// -85 dBm in each of 300 subcarriers, and 20 dB of headroom, up to the next whole dB of gain.
+	fullScale := lte.DBm(math.Ceil(-85 + 10*math.Log10(300) + 20))
 	type cell struct {
 		hz    float64
 		pci   int
@@ -110,7 +110,7 @@ def run():
 			errorsDB = append(errorsDB, float64(lte.PowerOf(float64(found[0].RSRP), fullScale)-c.level))
 		}
 		t.Logf("A and %s are off their levels by %.3f dB", setting, errorsDB)
-		if math.Abs(errorsDB[0]) > 0.5 || math.Abs(errorsDB[1]-errorsDB[0]) > 0.5 {
+		if math.Abs(errorsDB[0]) > 0.1 || math.Abs(errorsDB[1]-errorsDB[0]) > 0.1 {
 			t.Error("that is more than 0.5 dB")
 		}
 	}
