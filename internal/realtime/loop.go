@@ -69,7 +69,7 @@ func (l *Loop) Begin() {
 	defer loops.Unlock()
 	l.subframes = 0
 	runtime.UnlockOSThread()
-	runtime.Gosched()
+	goyield()
 	runtime.LockOSThread()
 	left, before := l.thread, l.before
 	if l.thread = currentThread(); l.Priority && l.thread != left {
