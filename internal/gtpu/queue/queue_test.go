@@ -42,12 +42,15 @@ func TestSharedDropsWhenFullAndDrainsWhenClosed(t *testing.T) {
 }
 
 func TestSharedKeepsOrderAndContentsBetweenGoroutines(t *testing.T) {
-	const packets = 20000
-	s := NewShared(3)
-	packet := func(n int) []byte { return bytes.Repeat([]byte{byte(n)}, 1+n%(2*slotBytes)) }
+	const packets = 3000
+	s := NewShared(7)
+	packet := func(n int) []byte { return bytes.Repeat([]byte{byte(n)}, 1+7*n%(2*slotBytes)) }
 	go func() {
 		defer s.Close()
 		for n := range packets {
+			for n%500 == 0 && !s.asleep.Load() {
+				runtime.Gosched() // until this packet has to wake the consumer
+			}
 			for p := packet(n); !s.Push(netip.AddrPort{}, p); {
 				runtime.Gosched()
 			}

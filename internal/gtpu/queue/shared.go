@@ -3,6 +3,7 @@ package queue
 import (
 	"net/netip"
 	"sync/atomic"
+	"time"
 )
 
 // Shared is a queue from one goroutine to another. It has no lock, so the subframe loop at
@@ -12,7 +13,7 @@ type Shared struct {
 	slots          []Packet
 	pushed, popped atomic.Uint64
 	dropped        atomic.Uint64
-	closed         atomic.Bool
+	closed, asleep atomic.Bool
 	changed        chan struct{}
 }
 
@@ -41,7 +42,9 @@ func (s *Shared) Push(peer netip.AddrPort, data []byte) bool {
 	slot := s.slot(pushed)
 	slot.Peer, slot.Data = peer, append(slot.Data[:0], data...)
 	s.pushed.Store(pushed + 1)
-	s.wake()
+	if s.asleep.Load() {
+		s.wake()
+	}
 	return true
 }
 
@@ -63,14 +66,26 @@ func (s *Shared) Pop() (Packet, bool) {
 	return p, true
 }
 
+// While packets flow, the consumer looks for them every pollTime, and gives that up after
+// so many polls. To wake it, the producer would have to take the Go scheduler's lock.
+const (
+	pollTime  = time.Millisecond
+	idlePolls = 20
+)
+
 // Wait is like Pop, but reports false only once the queue is closed and empty.
 func (s *Shared) Wait() (Packet, bool) {
-	for {
+	defer s.asleep.Store(false)
+	for polls := 0; ; polls++ {
 		closed := s.closed.Load()
 		if p, ok := s.Pop(); ok || closed {
 			return p, ok
 		}
-		<-s.changed
+		if polls < idlePolls {
+			time.Sleep(pollTime)
+		} else if s.asleep.Swap(true) { // the first time, it looks again
+			<-s.changed
+		}
 	}
 }
 
