@@ -42,7 +42,8 @@ func newPUCCHReceiver(c *carrier) *pucchReceiver {
 	}
 }
 
-func (r *pucchReceiver) decode(g *phy.Grid, at lte.Subframe, list []phy.PUCCH) (failure error) {
+func (r *pucchReceiver) decode(g *phy.Grid, sf *phy.UplinkSubframe) (failure error) {
+	at, list := sf.At, sf.PUCCH
 	var done [phy.MaxPRB]bool
 	for i := range list {
 		m, resource, err := r.locatePUCCH(at, &list[i])
@@ -50,12 +51,21 @@ func (r *pucchReceiver) decode(g *phy.Grid, at lte.Subframe, list []phy.PUCCH) (
 			failure = err
 		} else if list[i].HoppingInterval != 0 {
 			r.decodeNarrow(g, at, &list[i], m, resource)
-		} else if !done[m] {
+		} else if !done[m] && !sentPUSCH(sf, list[i].RNTI) {
 			done[m] = true
-			r.decodeBlock(g, at, m, list[i:])
+			r.decodeBlock(g, at, m, list)
 		}
 	}
 	return failure
+}
+
+func sentPUSCH(sf *phy.UplinkSubframe, rnti lte.RNTI) bool {
+	for i := range sf.PUSCH {
+		if p := &sf.PUSCH[i]; p.Decoded && p.RNTI == rnti {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *pucchReceiver) decodeBlock(g *phy.Grid, at lte.Subframe, m int, list []phy.PUCCH) {

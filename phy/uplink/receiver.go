@@ -37,6 +37,8 @@ func (r *Receiver) DetectPRACH(samples []complex64, sf *phy.UplinkSubframe) {
 //
 // Format 1 is detected also when the device put an acknowledgement on it, and a
 // resource may be listed more than once. Format 2 reads as format 2a with a NACK.
+// The PUCCH of a device whose PUSCH has passed its CRC may be left undetected without
+// a look, since a device sends one or the other (TS 36.213 10.1).
 func (r *Receiver) Decode(g *phy.Grid, sf *phy.UplinkSubframe) {
 	for i := range sf.PUSCH {
 		p := &sf.PUSCH[i]
@@ -49,11 +51,13 @@ func (r *Receiver) Decode(g *phy.Grid, sf *phy.UplinkSubframe) {
 	if sf.Err = r.checkGrid(g); sf.Err != nil {
 		return
 	}
-	sf.Err = r.control.decode(g, sf.At, sf.PUCCH)
 	for i := range sf.PUSCH {
 		if err := r.shared.decode(g, sf.At, &sf.PUSCH[i]); sf.Err == nil {
 			sf.Err = err
 		}
+	}
+	if err := r.control.decode(g, sf); err != nil {
+		sf.Err = err
 	}
 }
 
