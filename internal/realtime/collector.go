@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// headroom is how much may be allocated between two collections, unless more than that is in use.
+// headroom is how much may be allocated between two collections, unless each has more than that to read.
 const headroom = 256 << 20
 
 // lookPeriod bounds what a script that allocates fast adds to the headroom.
@@ -65,14 +65,14 @@ func collectUntil(stop <-chan struct{}, allocated uint64) {
 			return
 		case <-ticker.C:
 		}
-		if now := readBytes(allocatedBytes); now-allocated >= max(headroom, readBytes(liveBytes)) {
+		if now := readBytes(allocatedBytes); now-allocated >= max(headroom, readBytes(scannedBytes)) {
 			allocated = now
 			Collect()
 		}
 	}
 }
 
-const allocatedBytes, liveBytes = "/gc/heap/allocs:bytes", "/gc/heap/live:bytes"
+const allocatedBytes, scannedBytes = "/gc/heap/allocs:bytes", "/gc/scan/total:bytes"
 
 func readBytes(metric string) uint64 {
 	sample := []metrics.Sample{{Name: metric}}
@@ -80,17 +80,19 @@ func readBytes(metric string) uint64 {
 	return sample[0].Value.Uint64()
 }
 
-// Collect collects garbage, with as little harm to the loops as the host permits.
+// collectingProcessors is GOMAXPROCS during a collection. With more than three the runtime
+// dedicates one to marking, and a loop that lands in its queue waits until all is marked.
+// With more than two, marking threads crowd out the one that has to resume the loop.
+const collectingProcessors = 2
+
+// Collect collects garbage, with as little harm to a loop as the host permits.
 func Collect() {
-	loops.Lock()
-	defer loops.Unlock()
-	// Threads that begin meanwhile inherit the settings, but no program may.
+	priorities.Lock()
+	defer priorities.Unlock()
+	// Threads that begin meanwhile inherit the favour, but no program may.
 	syscall.ForkLock.RLock()
 	defer syscall.ForkLock.RUnlock()
-	var threads []thread
-	for _, l := range loops.running {
-		threads = append(threads, l.thread)
-	}
-	defer arrangeCollection(threads)()
+	defer favourThreads()()
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(collectingProcessors))
 	runtime.GC()
 }

@@ -7,10 +7,10 @@ type (
 	scheduling struct{}
 )
 
-func currentThread() thread                    { return 0 }
-func lockMemory() bool                         { return false }
-func touchMemory()                             {}
-func arrangeCollection([]thread) (undo func()) { return func() {} }
+func currentThread() thread        { return 0 }
+func lockMemory() bool             { return false }
+func touchMemory()                 {}
+func favourThreads() (undo func()) { return func() {} }
 
 func (thread) raise() (before scheduling, raised bool) { return scheduling{}, false }
 func (thread) schedule(scheduling) error               { return nil }

@@ -2,7 +2,6 @@ package realtime
 
 import (
 	"runtime"
-	"slices"
 	"sync"
 )
 
@@ -29,20 +28,16 @@ type Loop struct {
 	subframes int
 }
 
-// loops is locked by whoever changes how threads are scheduled.
-var loops struct {
-	sync.Mutex
-	running []*Loop
-}
+// priorities is held by whoever changes those of threads.
+var priorities sync.Mutex
 
 // Enter ties the calling goroutine to its thread and raises that thread's priority, until Leave.
 // It takes many subframes, so nothing may be on the air yet. Memory stays locked until the process ends.
 func Enter() *Loop {
 	l := &Loop{Grant: Grant{LockedMemory: prepareProcess()}}
 	takeOverCollection(l.LockedMemory)
-	loops.Lock()
-	defer loops.Unlock()
-	loops.running = append(loops.running, l)
+	priorities.Lock()
+	defer priorities.Unlock()
 	runtime.LockOSThread()
 	// The runtime spins while another of its threads holds something, and that one must be able to run.
 	if l.thread = currentThread(); runtime.NumCPU() > 1 {
@@ -63,10 +58,10 @@ func (l *Loop) Begin() {
 	if l == nil {
 		return
 	}
-	if l.subframes++; l.subframes < sliceSubframes || !loops.TryLock() {
+	if l.subframes++; l.subframes < sliceSubframes || !priorities.TryLock() {
 		return
 	}
-	defer loops.Unlock()
+	defer priorities.Unlock()
 	l.subframes = 0
 	runtime.UnlockOSThread()
 	goyield()
@@ -81,9 +76,8 @@ func (l *Loop) Begin() {
 // Leave gives the thread back.
 func (l *Loop) Leave() {
 	defer handBackCollection()
-	loops.Lock()
-	defer loops.Unlock()
-	loops.running = slices.DeleteFunc(loops.running, func(other *Loop) bool { return other == l })
+	priorities.Lock()
+	defer priorities.Unlock()
 	// A thread that cannot be lowered stays tied, so that no other goroutine gets it.
 	if !l.Priority || l.thread.schedule(l.before) == nil {
 		runtime.UnlockOSThread()

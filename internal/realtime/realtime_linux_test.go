@@ -14,10 +14,10 @@ import (
 )
 
 // changedThreads asks the kernel for those that are not scheduled like the usual one.
-func changedThreads(usual settings) (changed []thread) {
+func changedThreads(usual scheduling) (changed []thread) {
 	for _, t := range allThreads() {
-		s, ok := t.settings()
-		s.scheduling.Flags = usual.scheduling.Flags // only a privileged thread can clear them
+		s, ok := t.scheduling()
+		s.Flags = usual.Flags // only a privileged thread can clear them
 		if ok && s != usual {
 			changed = append(changed, t)
 		}
@@ -25,9 +25,9 @@ func changedThreads(usual settings) (changed []thread) {
 	return changed
 }
 
-func ownSettings(t *testing.T) settings {
+func ownScheduling(t *testing.T) scheduling {
 	t.Helper()
-	s, ok := currentThread().settings()
+	s, ok := currentThread().scheduling()
 	if !ok {
 		t.Fatal("the kernel does not say how a thread is scheduled")
 	}
@@ -36,9 +36,9 @@ func ownSettings(t *testing.T) settings {
 
 // The kernel's account must agree with the grant, whatever this host permits.
 func TestGrantIsWhatTheKernelReports(t *testing.T) {
-	usual := ownSettings(t)
+	usual := ownScheduling(t)
 	l := Enter()
-	if s := ownSettings(t).scheduling; l.Priority != (s.Policy == unix.SCHED_FIFO && s.Priority == Priority) {
+	if s := ownScheduling(t); l.Priority != (s.Policy == unix.SCHED_FIFO && s.Priority == Priority) {
 		t.Errorf("granted %+v, but the thread has %+v", l.Grant, s)
 	}
 	if l.Leave(); len(changedThreads(usual)) > 0 {
@@ -54,7 +54,7 @@ func TestGrantIsWhatTheKernelReports(t *testing.T) {
 }
 
 func TestPriorityFollowsTheLoopFromThreadToThread(t *testing.T) {
-	usual := ownSettings(t)
+	usual := ownScheduling(t)
 	l := Enter()
 	for moves := 0; moves < 20; {
 		// A goroutine that is ready takes the loop's thread, and keeps it until the loop has found another.
@@ -100,10 +100,10 @@ func makeGarbage(bytes int) {
 }
 
 func TestGarbageWaitsForTheHeadroom(t *testing.T) {
-	usual, percent := ownSettings(t), debug.SetGCPercent(77)
+	usual, percent := ownScheduling(t), debug.SetGCPercent(77)
 	before := collections()
 	l := Enter()
-	first := collections()
+	first, processors := collections(), runtime.GOMAXPROCS(0)
 	makeGarbage(headroom / 2)
 	if time.Sleep(2 * lookPeriod); first == before || collections() != first {
 		t.Errorf("%d collections on entering and %d with half the headroom used, want some and none", first-before, collections()-first)
@@ -115,24 +115,18 @@ func TestGarbageWaitsForTheHeadroom(t *testing.T) {
 		}
 	}
 	l.Leave()
-	if got := debug.SetGCPercent(percent); got != 77 || len(changedThreads(usual)) > 0 {
-		t.Errorf("after leaving, GOGC is %d and threads %v are still changed", got, changedThreads(usual))
+	if got := debug.SetGCPercent(percent); got != 77 || runtime.GOMAXPROCS(0) != processors || len(changedThreads(usual)) > 0 {
+		t.Errorf("after leaving, GOGC is %d, GOMAXPROCS is %d and was %d, and threads %v are still changed",
+			got, runtime.GOMAXPROCS(0), processors, changedThreads(usual))
 	}
 }
 
-func TestACollectionKeepsOtherThreadsOffTheLoopsCore(t *testing.T) {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	usual, loop := ownSettings(t), currentThread()
-	undo := arrangeCollection([]thread{loop})
-	own := ownSettings(t).cores
-	if own.Count() != 1 {
-		t.Errorf("the loop may run on %d cores", own.Count())
-	}
-	for _, other := range allThreads() {
-		if s, ok := other.settings(); ok && other != loop && usual.cores.Count() > 1 && s.cores.IsSet(lastCore(own)) {
-			t.Errorf("thread %d may run on the loop's core", other)
-		}
+func TestFavourEndsAlsoForThreadsThatBeganWithIt(t *testing.T) {
+	usual := ownScheduling(t)
+	undo := favourThreads()
+	// A kernel that reports a time slice lets anyone set it.
+	if s := ownScheduling(t); s == usual && usual.Runtime > 0 {
+		t.Errorf("a favoured thread still has %+v", s)
 	}
 	// Each of these needs a thread of its own, some of them new.
 	started, end := make(chan struct{}), make(chan struct{})

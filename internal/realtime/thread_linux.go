@@ -26,15 +26,20 @@ func allThreads() (all []thread) {
 	return all
 }
 
-// raise gives a thread the loop's priority, and returns how it was. It reports whether the host has agreed.
-func (t thread) raise() (before scheduling, raised bool) {
+func (t thread) scheduling() (_ scheduling, known bool) {
 	s, err := unix.SchedGetAttr(int(t), 0)
 	if err != nil {
 		return scheduling{}, false
 	}
+	return scheduling(*s), true
+}
+
+// raise gives a thread the loop's priority, and returns how it was. It reports whether the host has agreed.
+func (t thread) raise() (before scheduling, raised bool) {
+	before, known := t.scheduling()
 	// Programs and threads started from this one do not inherit the priority.
 	urgent := scheduling{Policy: unix.SCHED_FIFO, Priority: Priority, Flags: unix.SCHED_FLAG_RESET_ON_FORK}
-	return scheduling(*s), s.Priority >= Priority || t.schedule(urgent) == nil
+	return before, known && (before.Priority >= Priority || t.schedule(urgent) == nil)
 }
 
 func (t thread) schedule(s scheduling) error {
