@@ -71,9 +71,9 @@ func (a *sharedAir) send(flag bool) error {
 	return err
 }
 
-func (a *sharedAir) await() (flag bool, err error) {
+func (a *sharedAir) await(read func(fd int, p []byte) (int, error)) (flag bool, err error) {
 	for {
-		switch n, err := unix.Read(a.in, a.token[:]); {
+		switch n, err := read(a.in, a.token[:]); {
 		case errors.Is(err, unix.EINTR):
 		case err != nil:
 			return false, err

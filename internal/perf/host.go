@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"syscall"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -35,6 +36,38 @@ func sleepUntil(due time.Duration) {
 	for errors.Is(unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &t, nil), unix.EINTR) {
 		continue
 	}
+}
+
+// sleepUnseen is sleepUntil behind the back of the Go runtime, for a process with nothing else
+// to do. The runtime would poll for the end of the call, at the priority of that process.
+func sleepUnseen(due time.Duration) {
+	t := unix.NsecToTimespec(int64(due))
+	for errno := unix.EINTR; errno == unix.EINTR; {
+		_, _, errno = unix.RawSyscall6(unix.SYS_CLOCK_NANOSLEEP, unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, uintptr(unsafe.Pointer(&t)), 0, 0, 0)
+	}
+}
+
+// readUnseen is read(2) in the same way.
+func readUnseen(fd int, p []byte) (int, error) {
+	n, _, errno := unix.RawSyscall(unix.SYS_READ, uintptr(fd), uintptr(unsafe.Pointer(&p[0])), uintptr(len(p)))
+	if errno != 0 {
+		return -1, errno
+	}
+	return int(n), nil
+}
+
+// currentCore is the processor of the calling thread.
+func currentCore() int32 {
+	var core int32
+	if _, _, errno := unix.RawSyscall(unix.SYS_GETCPU, uintptr(unsafe.Pointer(&core)), 0, 0); errno != 0 {
+		panic(errno)
+	}
+	return core
+}
+
+// nextMillisecond is the first whole one of CLOCK_MONOTONIC from t on.
+func nextMillisecond(t time.Duration) time.Duration {
+	return (t + time.Millisecond - 1).Truncate(time.Millisecond)
 }
 
 // self is this program with other arguments. It dies with its parent.
@@ -62,9 +95,8 @@ func isolated(f func() error) error {
 	return f()
 }
 
-// prioritize gives every thread of this process a real-time priority where that is
-// permitted, and unless cpu is negative keeps them on one processor.
-func prioritize(priority uint32, cpu int) error {
+// prioritize gives every thread of this process a real-time priority, where that is permitted.
+func prioritize(priority uint32) error {
 	threads, err := os.ReadDir("/proc/self/task")
 	if err != nil {
 		return err
@@ -74,19 +106,20 @@ func prioritize(priority uint32, cpu int) error {
 		if err != nil {
 			return err
 		}
-		err = unix.SchedSetAttr(id, &unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: priority}, 0)
-		if err != nil && !errors.Is(err, unix.EPERM) {
+		if err := prioritizeThread(id, priority); err != nil {
 			return err
-		}
-		if cpu >= 0 {
-			var set unix.CPUSet
-			set.Set(cpu)
-			if err := unix.SchedSetaffinity(id, &set); err != nil {
-				return err
-			}
 		}
 	}
 	return nil
+}
+
+// prioritizeThread does so for one thread, which is the caller's if id is 0.
+func prioritizeThread(id int, priority uint32) error {
+	err := unix.SchedSetAttr(id, &unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: priority}, 0)
+	if errors.Is(err, unix.EPERM) {
+		return nil
+	}
+	return err
 }
 
 // megabytes reads a size, such as VmRSS, from the status of a process.

@@ -25,6 +25,7 @@ import (
 	"ltebench/bench"
 	"ltebench/bench/config"
 	"ltebench/internal/lab"
+	"ltebench/internal/realtime"
 	"ltebench/sdr"
 )
 
@@ -51,7 +52,7 @@ def run():
 // pacedRun is a live lab on a paced radio, with its device, its client and the empty loops in other processes.
 type pacedRun struct {
 	prb, cells, carriers int
-	length               time.Duration
+	length, collectEvery time.Duration
 
 	radio    *pacedRadio
 	children []*exec.Cmd
@@ -65,6 +66,7 @@ func paced(flags *flag.FlagSet) func() error {
 	flags.IntVar(&p.cells, "cells", 6, "the number of cells")
 	flags.IntVar(&p.carriers, "carriers", 3, "the number of carriers that they are dealt over")
 	flags.DurationVar(&p.length, "for", 10*time.Minute, "how long to measure")
+	flags.DurationVar(&p.collectEvery, "collect", 0, "collect garbage this often, besides when it is due")
 	return func() error {
 		if p.carriers < 1 || p.carriers > 3 || p.cells < p.carriers || p.cells > 12 || p.length < time.Second {
 			return errors.New("use 1 to 3 carriers, as many to 12 cells, and a second or more")
@@ -174,7 +176,7 @@ func (p *pacedRun) startClient(address net.Addr) error {
 }
 
 // startEmptyLoops returns what ends them and gives their stalls.
-func (p *pacedRun) startEmptyLoops() (func() ([]span, error), error) {
+func (p *pacedRun) startEmptyLoops() (func() ([]stall, error), error) {
 	var allowed unix.CPUSet
 	if err := unix.SchedGetaffinity(0, &allowed); err != nil {
 		return nil, err
@@ -186,6 +188,7 @@ func (p *pacedRun) startEmptyLoops() (func() ([]span, error), error) {
 			continue
 		}
 		child := self("empty-loop", "-cpu", fmt.Sprint(cpu))
+		child.Env = append(os.Environ(), "GODEBUG=asyncpreemptoff=1") // or a signal would wake it every 10 ms
 		in, inErr := child.StdinPipe()
 		out, outErr := child.StdoutPipe()
 		if err := errors.Join(inErr, outErr, p.start(child)); err != nil {
@@ -193,9 +196,9 @@ func (p *pacedRun) startEmptyLoops() (func() ([]span, error), error) {
 		}
 		inputs, outputs = append(inputs, in), append(outputs, out)
 	}
-	return func() (all []span, err error) {
+	return func() (all []stall, err error) {
 		for i, in := range inputs {
-			var stalls []span
+			var stalls []stall
 			err = errors.Join(err, in.Close(), json.NewDecoder(outputs[i]).Decode(&stalls))
 			all = append(all, stalls...)
 		}
@@ -210,13 +213,16 @@ func (p *pacedRun) measure() error {
 	}
 	var marks [2]mark
 	var pauses collectorPauses
+	collections, looks := time.Tick(p.collectEvery), time.Tick(time.Second)
 	for i, patience := 0, time.After(time.Minute); i < len(marks); {
 		select {
 		case err := <-p.failed:
 			return err
 		case <-patience:
 			return errors.New("no traffic after a minute")
-		case <-time.After(time.Second):
+		case <-collections:
+			realtime.Collect()
+		case <-looks:
 			pauses.update()
 		case <-p.radio.signal:
 			if marks[i], err = takeMark(p.state.Load()); err != nil {
@@ -235,7 +241,9 @@ func (p *pacedRun) measure() error {
 	var text bytes.Buffer
 	fmt.Fprintf(&text, "%d cells of %d PRB on %d carriers: %d subframes in %.2f s\n",
 		p.cells, p.prb, p.carriers, len(p.radio.timings), (whole.To - whole.From).Seconds())
-	reportTimings(&text, p.radio.timings, slices.DeleteFunc(stalls, outside), slices.DeleteFunc(pauses.spans, outside))
+	stalls = slices.DeleteFunc(stalls, func(s stall) bool { return outside(s.span) })
+	pauses.spans = slices.DeleteFunc(pauses.spans, outside)
+	reportTimings(&text, p.radio.timings, stalls, pauses.spans)
 	reportSetting(&text, p.radio, marks[0], marks[1])
 	_, err = text.WriteTo(os.Stdout)
 	return err

@@ -49,14 +49,14 @@ func device(flags *flag.FlagSet) func() error {
 			return err
 		}
 		pings, err := newFlood(cfg)
-		if err := errors.Join(err, air.Tune(cfg.Frequencies[:1]), prioritize(realtime.Priority-1, -1)); err != nil {
+		if err := errors.Join(err, air.Tune(cfg.Frequencies[:1]), prioritize(realtime.Priority-1)); err != nil {
 			return err
 		}
 		air.Drive(u.Step)
 		var downlink sdr.Source = shared.downlink
 		for now, on := lte.Subframe(0), false; ; now++ {
 			if was := on; now >= sdr.Lead {
-				if on, err = shared.await(); err != nil {
+				if on, err = shared.await(readUnseen); err != nil {
 					return err
 				} else if on && !was {
 					u.SwitchOn()
@@ -184,26 +184,41 @@ type span struct{ From, To time.Duration }
 
 func (s span) overlaps(other span) bool { return s.From < other.To && other.From < s.To }
 
+// stall is a time in which a processor did not run the empty loop, though that was due.
+type stall struct {
+	span
+	Core int32
+}
+
 // shortestStall is the lateness from which the empty loop reports.
 const shortestStall = 250 * time.Microsecond
 
 // emptyLoop wakes each millisecond on one processor, ahead of the bench. If it is late, the
 // machine has stalled. Once its input ends it prints those times.
+//
+// Subframes arrive on whole milliseconds, and it wakes shortestStall before the next. It is
+// then out of the way of the usual subframe, and sees a stall that keeps one from ending in time.
 func emptyLoop(flags *flag.FlagSet) func() error {
 	cpu := flags.Int("cpu", 0, "the processor")
 	return func() error {
 		runtime.GOMAXPROCS(1)
-		if err := errors.Join(prioritize(realtime.Priority+1, *cpu), unix.SetNonblock(0, true)); err != nil {
+		var core unix.CPUSet
+		core.Set(*cpu)
+		// Only this thread is raised: the runtime's others would interrupt the bench. The goroutine never gives it up.
+		if err := errors.Join(prioritizeThread(0, realtime.Priority+1), unix.SchedSetaffinity(0, &core), unix.SetNonblock(0, true)); err != nil {
 			return err
 		}
-		stalls := make([]span, 0, 1<<16)
-		for due, input := monotonic(), make([]byte, 1); ; {
-			due += time.Millisecond
-			sleepUntil(due)
-			if now := monotonic(); now-due >= shortestStall {
-				stalls, due = append(stalls, span{due, now}), now
+		stalls := make([]stall, 0, 1<<16)
+		for now, input := monotonic(), make([]byte, 1); ; {
+			due := nextMillisecond(now+shortestStall+1) - shortestStall
+			sleepUnseen(due)
+			if now = max(monotonic(), due); now-due >= shortestStall {
+				stalls = append(stalls, stall{span{due, now}, int32(*cpu)})
 			}
-			if n, _ := unix.Read(0, input); n == 0 {
+			if due%(100*time.Millisecond) >= time.Millisecond {
+				continue
+			}
+			if n, _ := readUnseen(0, input); n == 0 {
 				return json.NewEncoder(os.Stdout).Encode(stalls)
 			}
 		}

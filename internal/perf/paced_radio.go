@@ -22,6 +22,8 @@ type timing struct {
 	// call, and sent is when Transmit ended.
 	due, sent time.Duration
 	work      span
+	// cores ran the loop at the start and the end of the work.
+	cores [2]int32
 }
 
 // pacedRadio delivers a subframe each millisecond, and times its caller. The device is on the
@@ -33,10 +35,9 @@ type pacedRadio struct {
 	noise  []complex64
 
 	carriers []lte.EARFCN
-	// With several carriers it does the mixing of a radio that has them in one stream. The device is served before that.
+	// It does the mixing and limiting of a radio that has all carriers in one stream. The device is served before that.
 	combiner *mixer.Combiner
 	splitter *mixer.Splitter
-	stream   []complex64
 
 	now     lte.Subframe
 	on      bool
@@ -54,6 +55,9 @@ type pacedRadio struct {
 // streamFactor gives room for three carriers side by side.
 const streamFactor = 4
 
+// headroom brings the levels of the simulated air within those of a converter.
+const headroom = 1.0 / 8192
+
 func newPacedRadio(format sdr.Format, prb int, air *sharedAir, subframes int) *pacedRadio {
 	r := &pacedRadio{
 		format: format, prb: prb, air: air, now: -1, settling: int(2 * lte.Second),
@@ -62,7 +66,7 @@ func newPacedRadio(format sdr.Format, prb int, air *sharedAir, subframes int) *p
 	}
 	clear(r.timings) // so that its pages are there
 	r.timings = r.timings[:0]
-	dsp.NewNoise(1).Add(r.noise, 1e-6)
+	dsp.NewNoise(1).Add(r.noise, 1e-6/(headroom*headroom))
 	return r
 }
 
@@ -71,16 +75,16 @@ func (r *pacedRadio) RealTime() bool     { return true }
 func (r *pacedRadio) Close() error       { return nil }
 
 func (r *pacedRadio) Tune(carriers []lte.EARFCN) error {
-	r.carriers, r.combiner, r.splitter, r.current = slices.Clone(carriers), nil, nil, timing{}
-	if len(carriers) > 1 {
-		var offsetsKHz []int
-		for i := range carriers {
-			offsetsKHz = append(offsetsKHz, (2*i+1-len(carriers))*100*r.prb)
-		}
-		shape := mixer.Shape{CarrierRate: r.format.SampleRate, Factor: streamFactor, OccupiedHz: 180e3 * float64(r.prb)}
-		r.combiner, r.splitter = mixer.NewCombiner(shape, offsetsKHz, 1), mixer.NewSplitter(shape, offsetsKHz)
-		r.stream = make([]complex64, streamFactor*r.format.SubframeSamples())
+	r.carriers, r.current = slices.Clone(carriers), timing{}
+	var offsetsKHz []int
+	for i := range carriers {
+		offsetsKHz = append(offsetsKHz, (2*i+1-len(carriers))*100*r.prb)
 	}
+	shape := mixer.Shape{CarrierRate: r.format.SampleRate, Factor: 1, OccupiedHz: 180e3 * float64(r.prb)}
+	if len(carriers) > 1 {
+		shape.Factor = streamFactor
+	}
+	r.combiner, r.splitter = mixer.NewCombiner(shape, offsetsKHz, headroom), mixer.NewSplitter(shape, offsetsKHz)
 	return nil
 }
 
@@ -90,31 +94,36 @@ func (r *pacedRadio) Receive(ctx context.Context) (lte.Subframe, error) {
 	}
 	t := &r.current
 	t.work.To = monotonic()
+	t.cores[1] = currentCore()
 	measuring := r.settling == 0 && len(r.timings) < cap(r.timings)
 	if measuring {
 		r.record(*t)
 	}
 	if t.due == 0 {
-		t.due = t.work.To
+		t.due = nextMillisecond(t.work.To)
 	}
 	t.due += time.Millisecond
 	r.now++
 	sleepUntil(t.due)
-	traffic, err := r.air.await()
+	traffic, err := r.air.await(unix.Read)
 	if err != nil {
 		return 0, err
 	}
-	if late := r.air.sent[r.now%ringSubframes] - t.due; late > 0 {
+	if late := nextMillisecond(r.air.sent[r.now%ringSubframes]) - t.due; late > 0 {
 		if t.due += late; measuring {
 			r.deviceDelays, r.deviceDelay = r.deviceDelays+1, r.deviceDelay+late
 		}
+		sleepUntil(t.due)
 	}
 	if traffic && r.settling > 0 {
 		r.settling--
 	}
+	t.cores[0] = currentCore()
 	t.work.From = monotonic()
 	if r.splitter != nil {
-		copy(r.splitter.Next(), r.someNoise())
+		stream := r.splitter.Next()
+		dsp.Scale(stream, r.received(), headroom)
+		mixer.Limit(stream)
 	}
 	return r.now, nil
 }
@@ -132,32 +141,31 @@ func (r *pacedRadio) record(t timing) {
 	}
 }
 
-// someNoise is at least a subframe of the stream.
-func (r *pacedRadio) someNoise() []complex64 { return r.noise[int(r.now)*997%(len(r.noise)/2):] }
+// received is at least a subframe of the stream: the device's own if there is one carrier, else noise.
+func (r *pacedRadio) received() []complex64 {
+	if len(r.carriers) == 1 {
+		return r.air.uplink.subframe(r.now)
+	}
+	return r.noise[int(r.now)*997%(len(r.noise)/2):]
+}
 
 func (r *pacedRadio) Uplink(carrier lte.EARFCN) []complex64 {
 	i := slices.Index(r.carriers, carrier)
-	if r.splitter != nil {
-		if samples := r.splitter.Carrier(i); i > 0 {
-			return samples
-		}
+	if samples := r.splitter.Carrier(i); i > 0 || len(r.carriers) == 1 {
+		return samples
 	}
 	return r.air.uplink.subframe(r.now)
 }
 
 func (r *pacedRadio) Transmit(at lte.Subframe, src sdr.Source) error {
 	defer func() { r.current.sent = monotonic() }()
-	heard := r.air.downlink.subframe(at)
-	if r.combiner == nil {
-		src.Render(r.carriers[0], at, heard)
-		return r.air.send(r.on)
-	}
 	for i, carrier := range r.carriers {
 		src.Render(carrier, at, r.combiner.Input(i))
 	}
-	copy(heard, r.combiner.Input(0))
-	r.combiner.Combine(r.stream)
-	mixer.Limit(r.stream)
+	if len(r.carriers) > 0 {
+		copy(r.air.downlink.subframe(at), r.combiner.Input(0))
+		r.combiner.Output()
+	}
 	return r.air.send(r.on)
 }
 

@@ -71,9 +71,10 @@ func (c *collectorPauses) update() {
 // tally counts subframes in trouble, by what else was happening.
 type tally struct{ all, stalled, collecting int }
 
-func (t *tally) add(s span, stalls, collections []span) {
+// add counts only the stalls of the cores that the loop was on.
+func (t *tally) add(s span, cores []int32, stalls []stall, collections []span) {
 	switch t.all++; {
-	case slices.ContainsFunc(stalls, s.overlaps):
+	case slices.ContainsFunc(stalls, func(x stall) bool { return x.overlaps(s) && slices.Contains(cores, x.Core) }):
 		t.stalled++
 	case slices.ContainsFunc(collections, s.overlaps):
 		t.collecting++
@@ -87,17 +88,20 @@ func (t tally) String() string {
 
 // judge finds the subframes that took a millisecond and those that missed their deadline. A
 // subframe that waited behind others shares their cause.
-func judge(timings []timing, stalls, collections []span) (slow, missed tally) {
+func judge(timings []timing, stalls []stall, collections []span) (slow, missed tally) {
 	var behindSince time.Duration
+	var cores []int32
 	for i, t := range timings {
 		if i == 0 || timings[i-1].work.To <= t.due {
-			behindSince = t.due
+			// The loop sleeps on the core where it last worked.
+			behindSince, cores = t.due, append(cores[:0], timings[max(i-1, 0)].cores[1])
 		}
+		cores = append(cores, t.cores[:]...)
 		if t.work.To-t.work.From >= time.Millisecond {
-			slow.add(t.work, stalls, collections)
+			slow.add(t.work, t.cores[:], stalls, collections)
 		}
 		if t.sent-t.due > deadline {
-			missed.add(span{behindSince, t.sent}, stalls, collections)
+			missed.add(span{behindSince, t.sent}, cores, stalls, collections)
 		}
 	}
 	return slow, missed
@@ -111,7 +115,7 @@ func distribution(values []time.Duration) string {
 	return fmt.Sprintf("median %d, 99%% %d, 99.9%% %d, 99.99%% %d, longest %d µs", at(0.5), at(0.99), at(0.999), at(0.9999), at(1))
 }
 
-func reportTimings(w io.Writer, timings []timing, stalls, collections []span) {
+func reportTimings(w io.Writer, timings []timing, stalls []stall, collections []span) {
 	var work, signal, finish, lengths []time.Duration
 	for _, t := range timings {
 		work, signal, finish = append(work, t.work.To-t.work.From), append(signal, t.sent-t.work.From), append(finish, t.sent-t.due)
@@ -126,7 +130,8 @@ func reportTimings(w io.Writer, timings []timing, stalls, collections []span) {
 	fmt.Fprintf(w, "Processing:         %s\n", distribution(work))
 	fmt.Fprintf(w, "  up to Transmit:   %s\n", distribution(signal))
 	fmt.Fprintf(w, "Arrival to sending: %s\n", distribution(finish))
-	fmt.Fprintf(w, "Under 1 ms:         %.4f%%\n", 100-100*float64(slow.all)/float64(len(timings)))
+	fmt.Fprintf(w, "Under 1 ms:         %.4f%%; without those in a stall of the machine, %.4f%%\n",
+		100-100*float64(slow.all)/float64(len(timings)), 100-100*float64(slow.all-slow.stalled)/float64(len(timings)-slow.stalled))
 	fmt.Fprintf(w, "1 ms or more:       %v\n", slow)
 	fmt.Fprintf(w, "Deadlines missed:   %v\n", missed)
 	fmt.Fprintf(w, "Empty loops:        %d stalls from %v, %d from 1ms; %s\n", len(stalls), shortestStall, long, distribution(lengths))
