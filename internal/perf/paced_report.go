@@ -68,22 +68,30 @@ func (c *collectorPauses) update() {
 	c.seen = stats.NumGC
 }
 
-// tally counts subframes in trouble, by what else was happening.
-type tally struct{ all, stalled, collecting int }
+// tally counts subframes in trouble, by what else was happening. Of those in a stall of
+// the machine, elsewhere counts the ones in which only another core was seen to stall.
+type tally struct{ all, stalled, elsewhere, collecting int }
 
-// add counts only the stalls of the cores that the loop was on.
+// add takes the cores that the loop was on.
 func (t *tally) add(s span, cores []int32, stalls []stall, collections []span) {
 	switch t.all++; {
 	case slices.ContainsFunc(stalls, func(x stall) bool { return x.overlaps(s) && slices.Contains(cores, x.Core) }):
 		t.stalled++
 	case slices.ContainsFunc(collections, s.overlaps):
 		t.collecting++
+	case slices.ContainsFunc(stalls, func(x stall) bool { return x.overlaps(s) }):
+		t.stalled, t.elsewhere = t.stalled+1, t.elsewhere+1
 	}
 }
 
 func (t tally) String() string {
-	return fmt.Sprintf("%d (%d in a stall of the machine, %d in a garbage collection, %d other)",
-		t.all, t.stalled, t.collecting, t.all-t.stalled-t.collecting)
+	return fmt.Sprintf("%d (%d in a stall of the loop's core, %d in one of another core, %d in a garbage collection, %d other)",
+		t.all, t.stalled-t.elsewhere, t.elsewhere, t.collecting, t.all-t.stalled-t.collecting)
+}
+
+// goodShare is the percentage of all subframes that were not in trouble, when some that were are left out.
+func (t tally) goodShare(subframes, leftOut int) float64 {
+	return 100 - 100*float64(t.all-leftOut)/float64(subframes-leftOut)
 }
 
 // judge finds the subframes that took a millisecond and those that missed their deadline. A
@@ -130,8 +138,8 @@ func reportTimings(w io.Writer, timings []timing, stalls []stall, collections []
 	fmt.Fprintf(w, "Processing:         %s\n", distribution(work))
 	fmt.Fprintf(w, "  up to Transmit:   %s\n", distribution(signal))
 	fmt.Fprintf(w, "Arrival to sending: %s\n", distribution(finish))
-	fmt.Fprintf(w, "Under 1 ms:         %.4f%%; without those in a stall of the machine, %.4f%%\n",
-		100-100*float64(slow.all)/float64(len(timings)), 100-100*float64(slow.all-slow.stalled)/float64(len(timings)-slow.stalled))
+	fmt.Fprintf(w, "Under 1 ms:         %.4f%%; without stalls of the loop's core %.4f%%, and of any %.4f%%\n",
+		slow.goodShare(len(timings), 0), slow.goodShare(len(timings), slow.stalled-slow.elsewhere), slow.goodShare(len(timings), slow.stalled))
 	fmt.Fprintf(w, "1 ms or more:       %v\n", slow)
 	fmt.Fprintf(w, "Deadlines missed:   %v\n", missed)
 	fmt.Fprintf(w, "Empty loops:        %d stalls from %v, %d from 1ms; %s\n", len(stalls), shortestStall, long, distribution(lengths))

@@ -48,10 +48,9 @@ func TestTroubleIsPutDownToItsCause(t *testing.T) {
 		free = start + max(lengths[n], 500*us)
 		timings = append(timings, timing{due: due, sent: free, work: span{start, free}, cores: [2]int32{1, 1}})
 	}
-	// A stall of the other core excuses nothing.
 	stalls := []stall{{span{10100 * us, 10900 * us}, 0}, {span{20100 * us, 20900 * us}, 1}}
 	slow, missed := judge(timings, stalls, []span{{39000 * us, 40500 * us}})
-	if slow != (tally{3, 1, 1}) || missed != (tally{4, 2, 2}) {
+	if slow != (tally{3, 2, 1, 1}) || missed != (tally{4, 2, 0, 2}) {
 		t.Errorf("slow: %v; missed: %v", slow, missed)
 	}
 }
