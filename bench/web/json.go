@@ -59,7 +59,7 @@ func reply[T response](w http.ResponseWriter, status int, value T, err error) {
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
-	fmt.Fprintln(w, string(text))
+	fmt.Fprintf(w, "%s\n", text)
 }
 
 func refuse(w http.ResponseWriter, status int, text string) { reply(w, status, problem{text}, nil) }

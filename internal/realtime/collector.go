@@ -9,15 +9,23 @@ import (
 	"time"
 )
 
-// headroom is how much may be allocated between two collections, unless each has more than that to read.
-const headroom = 256 << 20
+// headroom is how much may be allocated between two collections: a share of what memory
+// the host, the control group and GOMEMLIMIT allow.
+func headroom() uint64 {
+	const share, least, most = 16, 16 << 20, 1 << 30
+	return min(max(min(memoryLimit(), uint64(debug.SetMemoryLimit(-1)))/share, least), most)
+}
+
+// readyBytes of the headroom are brought in beforehand: enough for the cells, and for the garbage of most cases.
+const readyBytes = 128 << 20
 
 // lookPeriod bounds what a script that allocates fast adds to the headroom.
 const lookPeriod = 100 * time.Millisecond
 
 // collector decides in the runtime's place when garbage is collected, while there is a loop. A
-// collection stops the loop several times, each until other threads have done their part. So there
-// is one before the loop begins, few after that, and none that the loop itself starts or helps with.
+// collection stops the loop several times, each until other threads have done their part, and
+// no arrangement of threads or processors makes that safe. So there is one before the loop
+// begins, none until the headroom is used up, and none that the loop itself starts.
 var collector struct {
 	sync.Mutex
 	loops      int
@@ -31,17 +39,17 @@ func takeOverCollection(locked bool) {
 	if c.loops++; c.loops > 1 {
 		return
 	}
-	percent := debug.SetGCPercent(-1)
+	percent, room := debug.SetGCPercent(-1), headroom()
 	if locked {
 		runtime.GC() // so that the heap does not grow by the earlier garbage
-		touchMemory()
+		touchMemory(min(room, readyBytes))
 	}
 	runtime.GC()
 	c.stop, c.done = make(chan struct{}), make(chan struct{})
 	go func(allocated uint64) {
 		defer close(c.done)
 		defer debug.SetGCPercent(percent)
-		collectUntil(c.stop, allocated)
+		collectUntil(c.stop, allocated, room)
 	}(readBytes(allocatedBytes))
 }
 
@@ -56,7 +64,7 @@ func handBackCollection() {
 }
 
 // collectUntil takes what had been allocated at the last collection.
-func collectUntil(stop <-chan struct{}, allocated uint64) {
+func collectUntil(stop <-chan struct{}, allocated, room uint64) {
 	ticker := time.NewTicker(lookPeriod)
 	defer ticker.Stop()
 	for {
@@ -65,7 +73,7 @@ func collectUntil(stop <-chan struct{}, allocated uint64) {
 			return
 		case <-ticker.C:
 		}
-		if now := readBytes(allocatedBytes); now-allocated >= max(headroom, readBytes(scannedBytes)) {
+		if now := readBytes(allocatedBytes); now-allocated >= max(room, readBytes(scannedBytes)) {
 			allocated = now
 			Collect()
 		}
@@ -80,11 +88,6 @@ func readBytes(metric string) uint64 {
 	return sample[0].Value.Uint64()
 }
 
-// collectingProcessors is GOMAXPROCS during a collection. With more than three the runtime
-// dedicates one to marking, and a loop that lands in its queue waits until all is marked.
-// With more than two, marking threads crowd out the one that has to resume the loop.
-const collectingProcessors = 2
-
 // Collect collects garbage, with as little harm to a loop as the host permits.
 func Collect() {
 	priorities.Lock()
@@ -93,6 +96,5 @@ func Collect() {
 	syscall.ForkLock.RLock()
 	defer syscall.ForkLock.RUnlock()
 	defer favourThreads()()
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(collectingProcessors))
 	runtime.GC()
 }

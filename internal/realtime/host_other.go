@@ -9,7 +9,8 @@ type (
 
 func currentThread() thread        { return 0 }
 func lockMemory() bool             { return false }
-func touchMemory()                 {}
+func memoryLimit() uint64          { return 0 }
+func touchMemory(uint64)           {}
 func favourThreads() (undo func()) { return func() {} }
 
 func (thread) raise() (before scheduling, raised bool) { return scheduling{}, false }

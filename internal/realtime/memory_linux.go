@@ -1,7 +1,10 @@
 package realtime
 
 import (
+	"io/fs"
+	"math"
 	"os"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,8 +13,35 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// reserveBytes is the heap that is made ready: the collector's headroom, and the cells of a case.
-const reserveBytes = headroom + 48<<20
+// memoryLimit is the least of the host's memory and the limits of this process's control groups.
+func memoryLimit() uint64 {
+	var host unix.Sysinfo_t
+	if unix.Sysinfo(&host) != nil {
+		return 0
+	}
+	return min(uint64(host.Totalram)*uint64(host.Unit), groupLimit(os.DirFS("/")))
+}
+
+// groupLimit takes the root of the file system. A container sees its own group at the top.
+func groupLimit(root fs.FS) uint64 {
+	least := uint64(math.MaxUint64)
+	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
+	for line := range strings.Lines(string(groups)) {
+		_, rest, _ := strings.Cut(strings.TrimSpace(line), ":")
+		controller, group, _ := strings.Cut(rest, ":")
+		file := map[string]string{"": "memory.max", "memory": "memory.limit_in_bytes"}[controller]
+		for group = path.Join("/", group); file != ""; group = path.Dir(group) {
+			text, _ := fs.ReadFile(root, path.Join("sys/fs/cgroup", controller, group, file))
+			if limit, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 64); err == nil {
+				least = min(least, limit)
+			}
+			if group == "/" {
+				break
+			}
+		}
+	}
+	return least
+}
 
 // lockMemory locks each page from its first use. Under a limit it locks nothing, since
 // the allocation that passed the limit would end the process.
@@ -21,13 +51,13 @@ func lockMemory() bool {
 	return (unlimited || exemptFromLimit()) && unix.Mlockall(unix.MCL_CURRENT|unix.MCL_FUTURE|unix.MCL_ONFAULT) == nil
 }
 
-// touchMemory brings in the program, and the heap that is needed until the next collection: a
-// page fault can cost 1% of a subframe. It leaves that heap as garbage. Collected at once, that
-// stays with the process, for the runtime keeps as much as was in use at the last collection.
-func touchMemory() {
+// touchMemory brings in the program and some free heap, since a page fault can cost 1% of a
+// subframe. It leaves that heap as garbage. Collected at once, that stays with the
+// process, for the runtime keeps as much as was in use at the last collection.
+func touchMemory(heapBytes uint64) {
 	// In pieces, it fits between what is in use.
 	const pieceBytes = 1 << 20
-	pieces := make([]*[pieceBytes]byte, reserveBytes/pieceBytes)
+	pieces := make([]*[pieceBytes]byte, heapBytes/pieceBytes)
 	for i := range pieces {
 		pieces[i] = new([pieceBytes]byte)
 	}

@@ -1,6 +1,7 @@
 package realtime
 
 import (
+	"math"
 	"os"
 	"regexp"
 	"runtime"
@@ -8,10 +9,14 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
+
+// With this limit the headroom is 64 MiB at most.
+func init() { debug.SetMemoryLimit(1 << 30) }
 
 // changedThreads asks the kernel for those that are not scheduled like the usual one.
 func changedThreads(usual scheduling) (changed []thread) {
@@ -93,8 +98,8 @@ func collections() int64 {
 
 var garbage []byte
 
-func makeGarbage(bytes int) {
-	for range bytes >> 20 {
+func makeGarbage(bytes uint64) {
+	for range bytes>>20 + 1 {
 		garbage = make([]byte, 1<<20)
 	}
 }
@@ -103,21 +108,20 @@ func TestGarbageWaitsForTheHeadroom(t *testing.T) {
 	usual, percent := ownScheduling(t), debug.SetGCPercent(77)
 	before := collections()
 	l := Enter()
-	first, processors := collections(), runtime.GOMAXPROCS(0)
-	makeGarbage(headroom / 2)
+	first := collections()
+	makeGarbage(headroom() / 2)
 	if time.Sleep(2 * lookPeriod); first == before || collections() != first {
 		t.Errorf("%d collections on entering and %d with half the headroom used, want some and none", first-before, collections()-first)
 	}
-	makeGarbage(headroom / 2)
+	makeGarbage(headroom() / 2)
 	for patience := time.Now().Add(time.Minute); collections() == first; time.Sleep(lookPeriod) {
 		if time.Now().After(patience) {
 			t.Fatal("no collection with all the headroom used")
 		}
 	}
 	l.Leave()
-	if got := debug.SetGCPercent(percent); got != 77 || runtime.GOMAXPROCS(0) != processors || len(changedThreads(usual)) > 0 {
-		t.Errorf("after leaving, GOGC is %d, GOMAXPROCS is %d and was %d, and threads %v are still changed",
-			got, runtime.GOMAXPROCS(0), processors, changedThreads(usual))
+	if got := debug.SetGCPercent(percent); got != 77 || len(changedThreads(usual)) > 0 {
+		t.Errorf("after leaving, GOGC is %d and threads %v are still changed", got, changedThreads(usual))
 	}
 }
 
@@ -142,5 +146,29 @@ func TestFavourEndsAlsoForThreadsThatBeganWithIt(t *testing.T) {
 	}
 	if undo(); len(changedThreads(usual)) > 0 {
 		t.Errorf("threads %v are still changed", changedThreads(usual))
+	}
+}
+
+func TestTheTightestControlGroupCounts(t *testing.T) {
+	for name, c := range map[string]struct {
+		files map[string]string
+		want  uint64
+	}{
+		"none":      {nil, math.MaxUint64},
+		"unlimited": {map[string]string{"proc/self/cgroup": "0::/a\n", "sys/fs/cgroup/a/memory.max": "max\n"}, math.MaxUint64},
+		"a parent's": {map[string]string{
+			"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "900\n", "sys/fs/cgroup/a/memory.max": "700\n",
+		}, 700},
+		"version 1, in a container": {map[string]string{
+			"proc/self/cgroup": "5:cpu,cpuacct:/docker/x\n4:memory:/docker/x\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "500\n",
+		}, 500},
+	} {
+		root := fstest.MapFS{}
+		for file, text := range c.files {
+			root[file] = &fstest.MapFile{Data: []byte(text)}
+		}
+		if got := groupLimit(root); got != c.want {
+			t.Errorf("%s: got %d, want %d", name, got, c.want)
+		}
 	}
 }
