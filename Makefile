@@ -19,12 +19,13 @@ bench:
 	go run ./internal/perf kernels
 	go run ./internal/perf table -srsran '$(SRSRAN)'
 
-# The whole-system figures of docs/performance.md. It takes half an hour, root and an idle machine.
+# The whole-system figures of docs/performance.md. It takes 40 minutes, root and an idle machine.
 measure: build
 	go run ./internal/perf group
 	go run ./internal/perf scaling
 	go run ./internal/perf paced -prb 25 -cells 6 -carriers 3
 	go run ./internal/perf paced -prb 100 -cells 3 -carriers 1
+	go run ./internal/perf floor
 	go run ./internal/perf memory
 
 # Needs the ASN.1 modules in ../shared or $LTEBENCH_SHARED.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"runtime"
 	"strconv"
 	"syscall"
 	"time"
@@ -75,6 +76,26 @@ func self(args ...string) *exec.Cmd {
 	cmd := exec.Command("/proc/self/exe", args...)
 	cmd.Stderr, cmd.SysProcAttr = os.Stderr, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	return cmd
+}
+
+// processes are the children of a measurement, all started by one goroutine.
+type processes struct{ children []*exec.Cmd }
+
+func (p *processes) start(child *exec.Cmd) error {
+	// A child dies with the thread that started it.
+	runtime.LockOSThread()
+	err := child.Start()
+	if err == nil {
+		p.children = append(p.children, child)
+	}
+	return err
+}
+
+func (p *processes) end() {
+	for _, child := range p.children {
+		_ = child.Process.Kill() // it may have ended
+		_ = child.Wait()
+	}
 }
 
 // isolated calls f in a copy of this process that has a network namespace of its own, with only loopback.

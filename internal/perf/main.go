@@ -16,7 +16,8 @@ import (
 type measurement func(*flag.FlagSet) func() error
 
 var measurements = map[string]measurement{
-	"kernels": kernels, "table": table, "paced": paced, "scaling": scaling, "memory": memory, "group": group, "zmq": zmqCost,
+	"kernels": kernels, "table": table, "paced": paced, "floor": floor,
+	"scaling": scaling, "memory": memory, "group": group, "zmq": zmqCost,
 }
 
 // parts are the other processes of a paced run.

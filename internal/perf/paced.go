@@ -9,12 +9,8 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"net"
 	"os"
-	"os/exec"
-	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -54,10 +50,10 @@ type pacedRun struct {
 	prb, cells, carriers int
 	length, collectEvery time.Duration
 
-	radio    *pacedRadio
-	children []*exec.Cmd
-	state    atomic.Pointer[lab.State]
-	failed   chan error
+	radio *pacedRadio
+	processes
+	state  atomic.Pointer[lab.State]
+	failed chan error
 }
 
 func paced(flags *flag.FlagSet) func() error {
@@ -76,8 +72,6 @@ func paced(flags *flag.FlagSet) func() error {
 }
 
 func (p *pacedRun) run() (err error) {
-	// A child dies with the thread that started it.
-	runtime.LockOSThread()
 	cfg, err := config.Load("", config.Overrides{PRB: p.prb})
 	if err != nil {
 		return err
@@ -89,10 +83,7 @@ func (p *pacedRun) run() (err error) {
 		return err
 	}
 	defer func() {
-		for _, child := range p.children {
-			_ = child.Process.Kill() // it may have ended
-			_ = child.Wait()
-		}
+		p.end()
 		err = errors.Join(err, os.RemoveAll(out))
 	}()
 	if err := p.startDevice(cfg); err != nil {
@@ -120,14 +111,6 @@ func (p *pacedRun) run() (err error) {
 	err = p.measure()
 	// The client would complain of the lab's end.
 	return errors.Join(err, p.children[1].Process.Kill())
-}
-
-func (p *pacedRun) start(child *exec.Cmd) error {
-	err := child.Start()
-	if err == nil {
-		p.children = append(p.children, child)
-	}
-	return err
 }
 
 func (p *pacedRun) startDevice(cfg *config.Config) error {
@@ -175,37 +158,6 @@ func (p *pacedRun) startClient(address net.Addr) error {
 	return p.start(child)
 }
 
-// startEmptyLoops returns what ends them and gives their stalls.
-func (p *pacedRun) startEmptyLoops() (func() ([]stall, error), error) {
-	var allowed unix.CPUSet
-	if err := unix.SchedGetaffinity(0, &allowed); err != nil {
-		return nil, err
-	}
-	var inputs []io.Closer
-	var outputs []io.Reader
-	for cpu := 0; len(inputs) < allowed.Count(); cpu++ {
-		if !allowed.IsSet(cpu) {
-			continue
-		}
-		child := self("empty-loop", "-cpu", fmt.Sprint(cpu))
-		child.Env = append(os.Environ(), "GODEBUG=asyncpreemptoff=1") // or a signal would wake it every 10 ms
-		in, inErr := child.StdinPipe()
-		out, outErr := child.StdoutPipe()
-		if err := errors.Join(inErr, outErr, p.start(child)); err != nil {
-			return nil, err
-		}
-		inputs, outputs = append(inputs, in), append(outputs, out)
-	}
-	return func() (all []stall, err error) {
-		for i, in := range inputs {
-			var stalls []stall
-			err = errors.Join(err, in.Close(), json.NewDecoder(outputs[i]).Decode(&stalls))
-			all = append(all, stalls...)
-		}
-		return all, err
-	}, nil
-}
-
 func (p *pacedRun) measure() error {
 	endLoops, err := p.startEmptyLoops()
 	if err != nil {
@@ -236,13 +188,10 @@ func (p *pacedRun) measure() error {
 	if err != nil {
 		return err
 	}
-	whole := span{p.radio.timings[0].due, p.radio.timings[len(p.radio.timings)-1].work.To}
-	outside := func(s span) bool { return !s.overlaps(whole) }
+	whole := extent(p.radio.timings)
 	var text bytes.Buffer
 	fmt.Fprintf(&text, "%d cells of %d PRB on %d carriers: %d subframes in %.2f s\n",
 		p.cells, p.prb, p.carriers, len(p.radio.timings), (whole.To - whole.From).Seconds())
-	stalls = slices.DeleteFunc(stalls, func(s stall) bool { return outside(s.span) })
-	pauses.spans = slices.DeleteFunc(pauses.spans, outside)
 	reportTimings(&text, p.radio.timings, stalls, pauses.spans)
 	reportSetting(&text, p.radio, marks[0], marks[1])
 	_, err = text.WriteTo(os.Stdout)

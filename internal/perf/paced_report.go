@@ -123,7 +123,12 @@ func distribution(values []time.Duration) string {
 	return fmt.Sprintf("median %d, 99%% %d, 99.9%% %d, 99.99%% %d, longest %d µs", at(0.5), at(0.99), at(0.999), at(0.9999), at(1))
 }
 
+func extent(timings []timing) span { return span{timings[0].due, timings[len(timings)-1].work.To} }
+
 func reportTimings(w io.Writer, timings []timing, stalls []stall, collections []span) {
+	whole := extent(timings)
+	stalls = slices.DeleteFunc(stalls, func(s stall) bool { return !s.overlaps(whole) })
+	collections = slices.DeleteFunc(collections, func(s span) bool { return !s.overlaps(whole) })
 	var work, signal, finish, lengths []time.Duration
 	for _, t := range timings {
 		work, signal, finish = append(work, t.work.To-t.work.From), append(signal, t.sent-t.work.From), append(finish, t.sent-t.due)
