@@ -101,7 +101,7 @@ func Headroom(spans, wakeUps []time.Duration, realTime bool) Finding {
 		f.Grade, f.Cure = Warning, "cases with several cells may not keep up: "+faster
 	case max(worst, late) > slack:
 		f.Grade, f.Cure = Warning, fmt.Sprintf("a stall of over %v makes a case inconclusive: stop other programs, "+
-			"avoid virtual machines, or start the bench with 'chrt -r 10'", slack)
+			"avoid virtual machines, and permit real-time priority (rtprio 40 in /etc/security/limits.conf)", slack)
 	}
 	return f
 }
