@@ -19,7 +19,7 @@ func memoryLimit() uint64 {
 	if unix.Sysinfo(&host) != nil {
 		return 0
 	}
-	return min(uint64(host.Totalram)*uint64(host.Unit), groupLimit(os.DirFS("/")))
+	return min(uint64(host.Totalram)*uint64(host.Unit), groupLimit(os.DirFS("/"))) //nolint:unconvert // it has 32 bits on some hosts
 }
 
 // groupLimit takes the root of the file system. A container sees its own group at the top.
