@@ -22,12 +22,19 @@ func favourThreads() (undo func()) {
 		}
 	}
 	return func() {
-		for t := range ordinaryThreads() {
-			s, known := before[t]
-			if !known {
-				s = usual
-			}
+		for t, s := range before {
 			_ = t.schedule(s) // it fails only if the thread has ended
+		}
+		// A new thread may have started another before its own turn came, and one that is starting is not listed yet.
+		for more := true; more; {
+			time.Sleep(time.Millisecond)
+			more = false
+			for t := range ordinaryThreads() {
+				if _, known := before[t]; !known {
+					before[t], more = usual, true
+					_ = t.schedule(usual)
+				}
+			}
 		}
 	}
 }
