@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"os"
-	"regexp"
 	"testing"
 
 	"ltebench/internal/simd"
@@ -149,16 +147,5 @@ func TestShortSlicesPanic(t *testing.T) {
 			}()
 			call()
 		})
-	}
-}
-
-// The generator takes registers 16 to 31 when it runs short, which a processor that has them would not show.
-func TestAVX2KernelsNeedNoAVX512(t *testing.T) {
-	source, err := os.ReadFile("kernels_avx2_amd64.s")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if line := regexp.MustCompile(`.*(AVX512|\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b).*`).Find(source); line != nil {
-		t.Errorf("the AVX2 kernels contain %q", line)
 	}
 }

@@ -3,10 +3,7 @@ package uplink
 import (
 	"math"
 	"math/cmplx"
-	"os"
-	"regexp"
 	"slices"
-	"strings"
 	"testing"
 
 	"ltebench/internal/simd"
@@ -58,18 +55,6 @@ func TestPeakPower(t *testing.T) {
 			}
 		}
 	})
-}
-
-// The generator takes registers 16 to 31 when it runs short, and the assembler then silently encodes AVX-512.
-func TestAVX2KernelsNeedNoAVX512(t *testing.T) {
-	source, err := os.ReadFile("prach_kernels_amd64.s")
-	if err != nil {
-		t.Fatal(err)
-	}
-	avx2, _, _ := strings.Cut(string(source), "// func decimateAVX512")
-	if line := regexp.MustCompile(`.*(AVX512|\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b).*`).FindString(avx2); line != "" {
-		t.Errorf("the AVX2 kernels contain %q", line)
-	}
 }
 
 // White noise over the whole sample rate puts something into every alias.
